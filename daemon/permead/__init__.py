@@ -1,3 +1,3 @@
 """A daemon for soil permeameters. Its interface is the command, its files, HTTP and MQTT."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -2,7 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:  # NumPy is slow to import, and most commands do without it
+    import numpy as np
+    from numpy.typing import NDArray
 
 Document = dict[str, Any]
 """A JSON object."""
@@ -13,6 +17,7 @@ ROLE_UNITS = {
     "head": ("mm", "kPa"),
     "head_upper": ("mm", "kPa"),
     "head_lower": ("mm", "kPa"),
+    "barometer": ("kPa",),
     "outflow": ("g", "mL", "mL/s", "g/s"),
     "inflow": ("g", "mL", "mL/s", "g/s"),
     "blank": ("g", "mL"),
@@ -28,6 +33,13 @@ class Frame(NamedTuple):
 
     t: float
     values: Mapping[str, float]
+
+
+class Rows(NamedTuple):
+    """Many frames as columns, which is how a long log is read quickly. NaN is no reading."""
+
+    t: "NDArray[np.float64]"
+    values: Mapping[str, "NDArray[np.float64]"]
 
 
 class Event(NamedTuple):

@@ -66,7 +66,7 @@ _PRESSURE = (
 )
 _FACTORS = {
     "length": _LENGTH,
-    "area": _AREA,
+    "area": _AREA | _ratios(_VOLUME, _LENGTH),  # mL/m is a compliance
     "volume": _VOLUME,
     "mass": _MASS | {"ct": 2e-4, "ozt": 0.0311034768},
     "time": _TIME,
@@ -109,7 +109,7 @@ STORED = {
 
 _EXAMPLES = {
     "length": "cm, mm, m, in or ft",
-    "area": "cm2, mm2 or in2",
+    "area": "cm2, mm2, in2 or mL/m",
     "volume": "mL, cm3, L or ft3",
     "mass": "g, kg or lb",
     "time": "ms, s, min, h or d",

@@ -7,7 +7,7 @@ from permead.errors import InputError
 from permead.methods.checksum import Checksum
 from permead.methods.findings import Finding
 from permead.methods.machine import Source
-from permead.methods.registry import METHODS, builder_for
+from permead.methods.registry import METHODS, analysis_version, builder_for
 from permead.records import Document, Entry, Event, Frame, Log
 from permead.settings.table import Table, merged
 
@@ -91,6 +91,7 @@ class Analysis:
             **self.machine.result(),
             "notes": list(self.notes),
             "readings_sha256": self._checksum.hexdigest(),
+            "analysis_version": analysis_version(self.method),
             "software_version": __version__,
         }
 

@@ -1,12 +1,13 @@
 """What every method is, and what it is given."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NoReturn
 
 from permead.errors import InputError
-from permead.records import Document, Event, Frame
+from permead.records import Document, Event, Frame, Rows
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Source:
     """The stored unit of each role that it has."""
     is_rig: bool = False
     accuracy: Document = field(default_factory=dict)
+    apparatus: Document = field(default_factory=dict)
+    """The rig's checks on record, as an [apparatus] table."""
 
     def lacks(self, what: str, example: str) -> NoReturn:
         fix = f'add a column such as `{example}`, or name it under [log]: "Heading" = "{example}"'
@@ -37,6 +40,16 @@ class Machine(ABC):
 
     def feed(self, frame: Frame) -> None:  # noqa: B027
         """Take one instant's readings."""
+
+    def feed_rows(self, rows: Rows) -> int:
+        """As `feed` for each row. Returns how many it took, which is fewer once it is done."""
+        columns = {role: column.tolist() for role, column in rows.values.items()}
+        for row, t in enumerate(rows.t.tolist()):
+            read = {role: each[row] for role, each in columns.items() if not math.isnan(each[row])}
+            self.feed(Frame(t, read))
+            if self.done:
+                return row + 1
+        return len(rows.t)
 
     def handle(self, event: Event) -> None:  # noqa: B027
         """Take an event. `stop` is the last, whether an operator or the log's end brought it."""

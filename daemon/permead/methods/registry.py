@@ -22,6 +22,13 @@ METHODS = {
     "atterberg": "worksheets.atterberg",
 }
 
+_ANALYSIS_VERSIONS = {"constant-head": 2, "falling-head": 2}
+"""Raise a method's version whenever the same readings could give other numbers."""
+
+
+def analysis_version(method: str) -> int:
+    return _ANALYSIS_VERSIONS.get(method, 1)
+
 
 def builder_for(method: str) -> Builder:
     build: Builder = import_module(f"permead.methods.{METHODS[method]}").build

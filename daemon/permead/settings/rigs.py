@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from permead import units
 from permead.records import ROLE_UNITS, Document
 from permead.settings.accuracy import read_accuracy
+from permead.settings.apparatus import read_apparatus
 from permead.settings.table import Table, suggest
 
 
@@ -13,6 +14,7 @@ class Rig:
     channels: dict[str, str]
     """By role."""
     accuracy: Document
+    apparatus: Document
 
 
 def read_rig(table: Table, channel_units: dict[str, str]) -> Rig:
@@ -27,9 +29,10 @@ def read_rig(table: Table, channel_units: dict[str, str]) -> Rig:
         if list(channels.values()).count(channel) > 1:
             table.fail(role, f"{channel} has two roles in this rig; give each its own channel")
     read_accuracy(table.table("accuracy"))
+    read_apparatus(table.table("apparatus"))
     table.reject_unknown_keys()
     table.one_of("head", "head_upper", required=False)
     if table.has("head_upper") != table.has("head_lower"):
         missing = "head_lower" if table.has("head_upper") else "head_upper"
         table.fail(missing, "is missing; give both head_upper and head_lower, or head alone")
-    return Rig(channels, table.table("accuracy").data)
+    return Rig(channels, table.table("accuracy").data, table.table("apparatus").data)
