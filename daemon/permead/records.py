@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from math import isnan
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:  # NumPy is slow to import, and most commands do without it
@@ -41,6 +42,15 @@ class Rows(NamedTuple):
     t: "NDArray[np.float64]"
     values: Mapping[str, "NDArray[np.float64]"]
 
+    def part(self, start: int, stop: int | None = None) -> "Rows":
+        rows = slice(start, stop)
+        return Rows(self.t[rows], {role: each[rows] for role, each in self.values.items()})
+
+    def frames(self) -> Iterator[Frame]:
+        columns = [(role, column.tolist()) for role, column in self.values.items()]
+        for row, t in enumerate(self.t.tolist()):
+            yield Frame(t, {role: each[row] for role, each in columns if not isnan(each[row])})
+
 
 class Event(NamedTuple):
     """Something done or noticed: `start`, `stop`, `restart`, `tare`, `zero`, `next`, `note`."""
@@ -65,3 +75,5 @@ class Log:
     """Test-file keys that the log itself states. The test file's own keys win."""
     notes: list[str] = field(default_factory=list)
     """What the reader left out or assumed. It is complete once the entries have been read."""
+    in_bulk: Callable[[], Iterator[Entry | Rows]] | None = None
+    """The same entries, with runs of frames as Rows. Whatever changes `entries` must clear it."""

@@ -1,8 +1,14 @@
-"""The rows under the header, as frames and events."""
+"""The rows under the header, as frames and events.
 
+A stretch of plain rows is read at once, as columns. Any other is read row by row, and only that
+way leads to a note or a refusal.
+"""
+
+import math
 import re
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from operator import itemgetter
@@ -15,12 +21,14 @@ from permead.logs.names import heading_of, plain
 from permead.logs.numbers import Reader
 from permead.logs.order import Placed, in_order, one_per_tick
 from permead.logs.remarks import Remarks
-from permead.logs.sheets import Row, Unended, is_numeric
-from permead.records import Entry, Event, Frame, Progress
+from permead.logs.sheets import Cells, Row, Stretch, Unended, is_numeric
+from permead.records import Entry, Event, Frame, Progress, Rows
 
 _CUT = "Left out, as the last line is cut short"
 _UNTIMED = "Left out, as it has no time"
 _GAP = "Taken as a gap, as a cell holds no reading"
+_STRETCHES_JOINED = 40
+"""Into one Rows, since a method spends some time on each however short it is."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,8 @@ class Layout:
     header: Header
     readers: Sequence[tuple[Column, Reader]]
     time: Column | None
+    elapsed: Reader | None
+    """Of the time column, where it holds numbers."""
     new_clock: Callable[[], Clock] | None
     event: Column | None
     is_export: bool
@@ -39,21 +49,80 @@ class Body:
     def __init__(self, layout: Layout, remarks: Remarks, progress: Progress | None) -> None:
         self._layout, self._remarks, self._progress = layout, remarks, progress
         self._sheet = layout.header.sheet
+        self._is_oedometer = any(column.role == "settlement" for column, _ in layout.readers)
+        numbers = count()
+        self._clock = layout.new_clock() if layout.new_clock else lambda _: float(next(numbers))
+        self._times_ahead: deque[float | None] = deque()
+        """Of a stretch that proved not to be plain. A clock may be asked only once for each row."""
+        self._last_t = math.inf
+        """No stretch is plain before the first entry, which sets the log's zero."""
+        self._recent: deque[list[str]] = deque(maxlen=ROWS_TO_JUDGE_BY)
+        self._short: Row | None = None
+        """It is held until another row shows that the file does not end with it."""
 
-    def entries(self) -> Iterator[Entry]:
-        is_oedometer = any(column.role == "settlement" for column, _ in self._layout.readers)
-        placed = in_order(self._in_file_order(), self._sheet, has_steps=is_oedometer)
+    def entries(self) -> Iterator[Entry | Rows]:
+        placed = in_order(self._in_file_order(), self._sheet, has_steps=self._is_oedometer)
         # A dial is read just before a load and just after it, and both are written as time 0.
-        if not (is_oedometer or self._layout.is_export):
+        if not (self._is_oedometer or self._layout.is_export):
             placed = one_per_tick(placed, self._sheet, self._remarks)
         return map(itemgetter(1), placed)
 
     def _in_file_order(self) -> Iterator[Placed]:
+        plain_parts: list[tuple[int, Rows]] = []
+        for stretch in self._layout.header.stretches(self._progress):
+            if rows := self._if_plain(stretch):
+                plain_parts.append((stretch.line, rows))
+            if not rows or len(plain_parts) == _STRETCHES_JOINED:
+                yield from _joined(plain_parts)
+                plain_parts = []
+            if not rows:
+                yield from self._one_by_one(self._padded(stretch.rows))
+        yield from _joined(plain_parts)
+        if self._short:
+            self._remarks.add(_CUT, self._short[0])
+
+    def _if_plain(self, stretch: Stretch) -> Rows | None:
         layout = self._layout
-        readers = [(column.role, column.position, read) for column, read in layout.readers]
-        numbers = count()
-        clock = layout.new_clock() if layout.new_clock else lambda _: float(next(numbers))
-        for line, row in self._rows():
+        if self._is_oedometer or not layout.time or self._short or self._last_t == math.inf:
+            return None
+        cells = stretch.cells()
+        if not cells or not self._is_like_the_row_above(cells):
+            return None
+        from permead.logs import bulk  # NumPy is slow to import, and a short log does without it
+
+        padded = [*cells, *[[""] * len(cells[0])] * (len(layout.header.cells) - len(cells))]
+        readings = bulk.readings_of(padded, layout.readers)
+        if readings is None:
+            return None
+        if layout.elapsed:
+            times = bulk.numbers_of(padded[layout.time.position], layout.elapsed)
+            t = bulk.rising(times, self._last_t)
+        else:
+            t = bulk.rising(self._read_ahead(padded), self._last_t)
+        if t is None:
+            return None
+        self._times_ahead.clear()
+        self._last_t = float(t[-1])
+        self._recent += map(list, zip(*(each[-ROWS_TO_JUDGE_BY:] for each in cells), strict=True))
+        return Rows(t, readings)
+
+    def _is_like_the_row_above(self, cells: Cells) -> bool:
+        """As wide as it, with no comment and nothing past the last heading."""
+        beyond = cells[len(self._layout.header.cells) :]
+        is_as_wide = len(cells) == len(self._recent[-1])
+        return is_as_wide and "#" not in "".join(cells[0]) and not any(map(any, beyond))
+
+    def _read_ahead(self, cells: Cells) -> Sequence[float | None] | None:
+        """The rows' times, or None where one of them cannot be read."""
+        with suppress(ValueError):
+            self._times_ahead.extend(map(self._clock, zip(*cells, strict=True)))
+            return self._times_ahead
+        return None
+
+    def _one_by_one(self, rows: Iterable[Row]) -> Iterator[Placed]:
+        layout, clock, ahead = self._layout, self._clock, self._times_ahead
+        readers = [(column.role, column.position, each.read) for column, each in layout.readers]
+        for line, row in rows:
             values, words, event, role = {}, False, None, ""
             try:
                 for role, position, read in readers:
@@ -69,7 +138,7 @@ class Body:
                         self._check_idle(line, row, words)
                         continue
                 role = "time"
-                t = clock(row)
+                t = ahead.popleft() if ahead else clock(row)
             except ValueError as error:
                 if isinstance(row, Unended):
                     self._remarks.add(_CUT, line)
@@ -85,17 +154,14 @@ class Body:
                 continue
             if words:
                 self._remarks.add(_GAP, line)
+            self._last_t = t
             # Frame(t, values), without the call that makes it twice as slow.
             yield line, Event(t, *event) if event else tuple.__new__(Frame, (t, values))
 
-    def _rows(self) -> Iterator[Row]:
+    def _padded(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Each is at least as wide as the header."""
-        header = self._layout.header
-        width = len(header.cells)
-        recent: deque[list[str]] = deque(maxlen=ROWS_TO_JUDGE_BY)
-        short: Row | None = None
-        """It is held until another row shows that the file does not end with it."""
-        for line, row in header.body(self._progress):
+        width, recent, short = len(self._layout.header.cells), self._recent, self._short
+        for line, row in rows:
             if len(row) == width and type(row) is list and not short and row[0][:1] != "#":
                 recent.append(row)
                 yield line, row
@@ -123,8 +189,7 @@ class Body:
             else:
                 yield line, row
             recent.append(row)
-        if short:
-            self._remarks.add(_CUT, short[0])
+        self._short = short
 
     def _is_timed(self, row: list[str]) -> bool:
         position = self._layout.time.position if self._layout.time else 0
@@ -155,8 +220,16 @@ class Body:
         if self._lacks_cells(row, above):
             return True
         position, layout = len(row) - 1, self._layout
-        read = next((read for column, read in layout.readers if column.position == position), None)
+        readers = {column.position: each.read for column, each in layout.readers}
+        read = readers.get(position)
         if not read and not (layout.time and layout.time.position == position):
             return False
         cells = [each[position].strip() for each in above if len(each) > position]
         return self._is_timed(row) and is_cut(row[position].strip(), cells, read)
+
+
+def _joined(parts: Sequence[tuple[int, Rows]]) -> Iterator[Placed]:
+    if parts:
+        from permead.logs import bulk
+
+        yield parts[0][0], bulk.joined([rows for _, rows in parts])

@@ -7,7 +7,7 @@ from permead.logs.header import Column, Header
 from permead.logs.names import scale_of
 from permead.logs.numbers import Reader, decimal_marks, number_reader, split_unit
 from permead.logs.options import Options
-from permead.logs.sheets import Row
+from permead.logs.sheets import Cells, Row
 
 _SAMPLE_ROWS = 500
 _ROUNDED = 0.01
@@ -24,7 +24,11 @@ def sample_of(header: Header) -> list[Row]:
 def with_readings(header: Header) -> list[Column]:
     """The columns that hold any reading. A unit that is written in the cells moves up to them."""
     empty, filled = [each for each in header.columns if each.role not in ("time", "event")], []
-    for _, row in header.body():
+
+    def is_still_empty(cells: Cells) -> bool:
+        return not any(any(cells[each.position]) for each in empty if each.position < len(cells))
+
+    for _, row in header.skimmed(is_still_empty):
         for column in [each for each in empty if each.position < len(row) and row[each.position]]:
             number, unit = split_unit(row[column.position])
             if number:
@@ -48,8 +52,8 @@ def best_of(
         marks = marks_of(twins, header, sample, options)
         readers = [reader_of(*each, options) for each in zip(twins, marks, strict=True)]
         values = [
-            [read(row[column.position]) for _, row in sample]
-            for column, (_, read) in zip(twins, readers, strict=True)
+            [reader.read(row[column.position]) for _, row in sample]
+            for column, (_, reader) in zip(twins, readers, strict=True)
         ]
     except ValueError:
         header.refuse_twins(twins)

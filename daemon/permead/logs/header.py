@@ -1,15 +1,24 @@
 """Finds the header among the titles, and says which column plays which role."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import dropwhile, islice, zip_longest
+from itertools import islice, zip_longest
 from typing import NamedTuple, NoReturn
 
 from permead.errors import InputError
 from permead.logs.limits import MOST_COLUMNS, MOST_TITLE_ROWS
 from permead.logs.names import Heading, fits, heading_of, plain, split_heading
 from permead.logs.options import IGNORE, Options
-from permead.logs.sheets import EXPORTED_TAB, Row, Sheet, is_numeric, quoted, unpacked
+from permead.logs.sheets import (
+    EXPORTED_TAB,
+    Cells,
+    Row,
+    Sheet,
+    Stretch,
+    is_numeric,
+    quoted,
+    unpacked,
+)
 from permead.records import Progress
 
 _SURELY_THE_TABLE = 5
@@ -31,8 +40,24 @@ class Header:
     cells: list[str]
     columns: list[Column]
 
-    def body(self, progress: Progress | None = None) -> Iterator[Row]:
-        return dropwhile(lambda row: row[0] <= self.line, self.sheet.rows(progress))
+    def stretches(self, progress: Progress | None = None) -> Iterator[Stretch]:
+        """Of the rows under the header."""
+        for stretch in self.sheet.stretches(progress):
+            if stretch.line > self.line:
+                yield stretch
+            else:
+                yield Stretch(self.line + 1, (row for row in stretch.rows if row[0] > self.line))
+
+    def body(self) -> Iterator[Row]:
+        return (row for stretch in self.stretches() for row in stretch.rows)
+
+    def skimmed(self, is_dull: Callable[[Cells], bool]) -> Iterator[Row]:
+        """The body, with only the last row of each stretch that holds nothing new."""
+        for stretch in self.stretches():
+            if (cells := stretch.cells()) and is_dull(cells):
+                yield stretch.line + len(cells[0]) - 1, [column[-1] for column in cells]
+            else:
+                yield from stretch.rows
 
     def fail(self, column: Column, problem: object) -> NoReturn:
         message = str(problem).replace('"HEADING"', quoted(column.label))
@@ -90,7 +115,7 @@ def _candidates(sheets: list[Sheet], options: Options) -> tuple[list[Header], In
 def _best_in(sheet: Sheet, options: Options) -> Header | None:
     best = above = None
     numeric_rows = 0
-    for line, cells in islice(sheet.rows(None), MOST_TITLE_ROWS + 1):
+    for line, cells in islice(sheet.rows(), MOST_TITLE_ROWS + 1):
         filled = [cell for cell in cells if cell.strip()]
         if len(filled) > MOST_COLUMNS:
             fix = "give one reading a line, and remove the columns that are not needed"

@@ -40,7 +40,7 @@ class Preamble:
     def __init__(self, header: Header) -> None:
         self._sheet = header.sheet
         self._rows: dict[str, tuple[int, str, str]] = {}
-        for line, cells in islice(header.sheet.rows(None), min(header.line, MOST_TITLE_ROWS)):
+        for line, cells in islice(header.sheet.rows(), min(header.line, MOST_TITLE_ROWS)):
             if cells:
                 name, unit = split_heading(cells[0])
                 value = cells[1].strip() if len(cells) > 1 else ""
@@ -147,7 +147,7 @@ def as_measured(log: Log, preamble: Preamble) -> Log:
         finally:
             notes[:] = log.notes + own_notes
 
-    return replace(log, entries=entries, settings=settings, notes=notes)
+    return replace(log, entries=entries, in_bulk=None, settings=settings, notes=notes)
 
 
 def _check_extension(name: str, preamble: Preamble) -> None:

@@ -1,9 +1,9 @@
 """Reads a long log's times quickly: within one minute, only the seconds differ."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-Clock = Callable[[list[str]], float | None]
+Clock = Callable[[Sequence[str]], float | None]
 """Takes the rows in order. None is a row with no time; ValueError, one whose time is unreadable."""
 
 _AROUND_SECONDS = re.compile(r"([^:]*:\d\d:)([0-5]\d(?:[.,]\d+)?)(.*)")
@@ -16,7 +16,7 @@ def by_the_minute(clock: Clock, position: int, date_position: int | None) -> Clo
     after = date = ""
     first_t = first_seconds = 0.0
 
-    def quick(row: list[str]) -> float | None:
+    def quick(row: Sequence[str]) -> float | None:
         nonlocal before, after, date, first_t, first_seconds
         cell, day = row[position], "" if date_position is None else row[date_position]
         if before and cell.startswith(before) and cell.endswith(after) and day == date:

@@ -18,6 +18,7 @@ _OTHER_NAMES = {
     "head loss, standpipe head",
     "head_upper": "upper head",
     "head_lower": "lower head",
+    "barometer": "baro, air pressure, barometric pressure, atmospheric pressure",
     "outflow": "outflow mass, outflow volume, outflow rate, cumulative outflow, effluent, "
     "collected, collected mass, collected volume, mass collected, volume collected",
     "inflow": "inflow mass, inflow volume, inflow rate, cumulative inflow, influent",

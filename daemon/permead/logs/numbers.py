@@ -3,13 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from permead.logs.sheets import quoted
 
-Reader = Callable[[str], float | None]
-"""Reads a cell: None for a gap, ValueError for what is neither that nor a number."""
-
-_BEYOND = 1e15
+BEYOND = 1e15
 """Meters write 9.9e37 for an overload."""
 _NO_READING = frozenset((-999.0, -9999.0, -99999.0))
 """What loggers write for a failed read."""
@@ -24,6 +22,18 @@ _WRITTEN_WITH = {
     )
     for mark, other in (".,", ",.")
 }
+
+
+class Reader(NamedTuple):
+    """How one column's numbers are written."""
+
+    read: Callable[[str], float | None]
+    """Reads a cell: None for a gap, ValueError for what is neither that nor a number."""
+    mark: str | None
+    factor: float
+    offset: float
+    codes: frozenset[float]
+    """Numbers that stand for a failed read."""
 
 
 def could_be_thousands(text: str) -> bool:
@@ -110,7 +120,7 @@ def number_reader(
             raise ValueError(f"{number} could be {either}; {fix}")
         used = mark if mark in marks else marks[0]
         value = float(re.sub(rf"[^-+\deE{used}]", "", number).replace(",", "."))
-        return value * own_factor + own_offset if abs(value) < _BEYOND else None
+        return value * own_factor + own_offset if abs(value) < BEYOND else None
 
     def quick(cell: str) -> float | None:
         try:
@@ -122,8 +132,8 @@ def number_reader(
                 value = float(cell.replace(",", ".") if mark else cell)
         except ValueError:
             return careful(cell)
-        if -_BEYOND < value < _BEYOND and value not in codes:
+        if -BEYOND < value < BEYOND and value not in codes:
             return value * factor + offset
         return None
 
-    return quick
+    return Reader(quick, mark, factor, offset, codes)

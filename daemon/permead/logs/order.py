@@ -6,10 +6,10 @@ from itertools import chain, islice
 
 from permead.logs.remarks import Remarks
 from permead.logs.sheets import Sheet
-from permead.records import Entry, Frame
+from permead.records import Entry, Frame, Rows
 
-Placed = tuple[int, Entry]
-"""With the number of its line."""
+Placed = tuple[int, Entry | Rows]
+"""With the number of its line. Rows never come first, and each is later than all before it."""
 
 _EPOCH_TIMES = 1e9
 _FEW_ROWS = 50
@@ -20,6 +20,10 @@ def in_order(placed: Iterable[Placed], sheet: Sheet, has_steps: bool) -> Iterato
     """With `has_steps`, each new stress may be timed from its own zero."""
     last, shift, stress = -math.inf, 0.0, None
     for line, entry in placed:
+        if isinstance(entry, Rows):
+            last = float(entry.t[-1]) + shift
+            yield line, entry._replace(t=entry.t + shift) if shift else entry
+            continue
         if last == -math.inf and entry.t > _EPOCH_TIMES:
             shift = -entry.t
         if has_steps and isinstance(entry, Frame):
@@ -54,9 +58,13 @@ def one_per_tick(placed: Iterator[Placed], sheet: Sheet, remarks: Remarks) -> It
         last, seen = first
         remarks.add(_REPEAT, line)
     count = 0
-    for count, each in enumerate(chain(start, placed), start=1):
+    for each in chain(start, placed):
         entry = each[1]
-        if isinstance(entry, Frame):
+        count += 1
+        if isinstance(entry, Rows):
+            count += len(entry.t) - 1
+            last, seen = next(entry.part(-1).frames())
+        elif isinstance(entry, Frame):
             if entry.t != last:
                 last, seen = entry
             elif seen.keys().isdisjoint(entry.values):
@@ -78,7 +86,7 @@ def one_per_tick(placed: Iterator[Placed], sheet: Sheet, remarks: Remarks) -> It
         )
 
 
-def _is_reread(first: Entry, second: Entry) -> bool:
+def _is_reread(first: Entry | Rows, second: Entry | Rows) -> bool:
     return (
         isinstance(first, Frame)
         and isinstance(second, Frame)

@@ -14,9 +14,10 @@ from permead.logs.header import Column, Header, find_header
 from permead.logs.limits import LARGEST_LOG
 from permead.logs.options import Options, read_options
 from permead.logs.remarks import Remarks
-from permead.logs.sheets import Sheet, quoted, text_sheets
+from permead.logs.sheets import Sheet, quoted
+from permead.logs.text import text_sheets
 from permead.logs.times import Times
-from permead.records import Entry, Log, Progress
+from permead.records import Entry, Log, Progress, Rows
 from permead.settings.table import Table
 
 
@@ -42,7 +43,7 @@ def read_log(
     ]
     notes: list[str] = []
 
-    def entries() -> Iterator[Entry]:
+    def in_bulk() -> Iterator[Entry | Rows]:
         remarks = Remarks()
         try:
             yield from Body(layout, remarks, progress).entries()
@@ -51,7 +52,14 @@ def read_log(
             if progress:
                 progress(1.0)
 
-    log = Log(name, units, entries, exported_settings(header), notes)
+    def entries() -> Iterator[Entry]:
+        for entry in in_bulk():
+            if isinstance(entry, Rows):
+                yield from entry.frames()
+            else:
+                yield entry
+
+    log = Log(name, units, entries, exported_settings(header), notes, in_bulk)
     return ksat.as_measured(log, preamble) if preamble.is_ksat else log
 
 
@@ -105,6 +113,7 @@ def _layout(
         header,
         readers,
         time=times.column if times else None,
+        elapsed=times.elapsed(marks[-1]) if times else None,
         new_clock=partial(times.clock, marks[-1]) if times else None,
         event=next((each for each in header.columns if each.role == "event"), None),
         is_export=is_export,

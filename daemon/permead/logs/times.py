@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 from permead.logs.columns import best_of, reader_of
 from permead.logs.dates import DAY, Stamp, date_order, day_number, stamp_of
 from permead.logs.header import Column, Header
 from permead.logs.minutes import Clock, by_the_minute
 from permead.logs.names import fits, plain, scale_of
-from permead.logs.numbers import split_unit
+from permead.logs.numbers import Reader, split_unit
 from permead.logs.options import Options
-from permead.logs.sheets import Row, is_numeric, quoted
+from permead.logs.sheets import Cells, Row, is_numeric, quoted
 
 _HOUR = 3600
 _AS_IF_TYPED = 30
@@ -73,16 +73,19 @@ class Times:
             except ValueError as error:
                 self._header.fail(self.column, f"{error} (a spreadsheet's dates are in d)")
 
+    def elapsed(self, mark: str | None) -> Reader | None:
+        """None unless the times are numbers."""
+        return reader_of(self.column, mark, self._options)[1] if self.kind == "elapsed" else None
+
     def clock(self, mark: str | None) -> Clock:
         """A new one for each pass through the log. `mark` is the column's decimal mark."""
-        if self.kind == "elapsed":
-            _, read = reader_of(self.column, mark, self._options)
-            position = self.column.position
+        if reader := self.elapsed(mark):
+            read, position = reader.read, self.column.position
             return lambda row: read(row[position])
         clock = self._time_of_day() if self.kind == "clock" else self._calendar()
         return by_the_minute(clock, self.column.position, self._date and self._date.position)
 
-    def _stamp(self, row: list[str]) -> Stamp | None:
+    def _stamp(self, row: Sequence[str]) -> Stamp | None:
         cell = row[self.column.position]
         stamp = stamp_of(cell, self._minutes_first)
         if stamp and self._date and (cell := row[self._date.position]).strip():
@@ -96,8 +99,15 @@ class Times:
     def _stamps(self) -> Iterator[tuple[int, Stamp]]:
         """The first and the last of each day."""
         position = (self._date or self.column).position
-        today, latest = None, None
-        for line, row in self._header.body():
+        today: str | None = None
+        latest = None
+
+        def is_all_today(cells: Cells) -> bool:
+            if not today or position >= len(cells):
+                return False
+            return all(map(str.startswith, cells[position], repeat(today)))
+
+        for line, row in self._header.skimmed(is_all_today):
             if today and position < len(row) and row[position].startswith(today):
                 latest = line, row
                 continue
@@ -142,7 +152,7 @@ class Times:
         origin: float | None = None
         last, days = 0.0, 0
 
-        def clock(row: list[str]) -> float | None:
+        def clock(row: Sequence[str]) -> float | None:
             nonlocal origin, last, days
             stamp = self._stamp(row)
             if stamp is None:
@@ -164,7 +174,7 @@ class Times:
         day: int | None = None
         last = interval = 0.0
 
-        def clock(row: list[str]) -> float | None:
+        def clock(row: Sequence[str]) -> float | None:
             nonlocal first, day, last, interval
             stamp = self._stamp(row)
             if stamp is None:

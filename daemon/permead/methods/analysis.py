@@ -8,7 +8,7 @@ from permead.methods.checksum import Checksum
 from permead.methods.findings import Finding
 from permead.methods.machine import Source
 from permead.methods.registry import METHODS, analysis_version, builder_for
-from permead.records import Document, Entry, Event, Frame, Log
+from permead.records import Document, Entry, Event, Frame, Log, Rows
 from permead.settings.table import Table, merged
 
 SAMPLE_KEYS = (
@@ -58,15 +58,21 @@ class Analysis:
         self.notes: list[Document] = []
         self._checksum = Checksum(test.data)
 
-    def take(self, entries: Iterable[Entry]) -> None:
+    def take(self, entries: Iterable[Entry | Rows]) -> None:
         """Entries after the test's end are left unread."""
         machine = self.machine
         for entry in entries if self.state == "running" else ():
-            self.t = entry.t
-            self._checksum.add(entry)
             if isinstance(entry, Frame):
+                self.t = entry.t
+                self._checksum.add(entry)
                 machine.feed(entry)
+            elif isinstance(entry, Rows):
+                if taken := machine.feed_rows(entry):
+                    self.t = float(entry.t[taken - 1])
+                    self._checksum.add_rows(entry.part(0, taken))
             else:
+                self.t = entry.t
+                self._checksum.add(entry)
                 if entry.kind == "note":
                     said = {key: entry.data.get(key) for key in ("time", "by", "text")}
                     self.notes.append({"elapsed_s": entry.t, **said})
@@ -106,7 +112,7 @@ def analyse(test: Table, log: Log | None = None) -> Document:
     analysis = Analysis(
         Table(_with_settings(test.data, log.settings), test.file), Source(log.name, log.units)
     )
-    analysis.take(log.entries())
+    analysis.take((log.in_bulk or log.entries)())
     analysis.take([Event(analysis.t, "stop", {})])
     document = analysis.document()
     notes = [Finding("log-reading", "note", each)._asdict() for each in log.notes]

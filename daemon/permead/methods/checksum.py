@@ -2,12 +2,13 @@
 
 import hashlib
 import json
+import math
 import struct
 from collections import defaultdict
 
-from permead.records import Document, Entry, Frame
+from permead.records import Document, Entry, Frame, Rows
 
-_pack = struct.Struct("<dd").pack
+_READING = struct.Struct("<dd")
 _FOLD_AT = 4096
 """Bytes. Each block is hashed into the next, as a hash in progress could not be checkpointed."""
 
@@ -26,9 +27,25 @@ class Checksum:
             t, values = entry
             for role, value in values.items():
                 # Adding zero turns -0.0 into 0.0, as storing it does.
-                self._add(role, _pack(t, value + 0.0))
+                self._add(role, _READING.pack(t, value + 0.0))
         elif entry.kind not in ("start", "stop"):
             self._add_json("events", entry)
+
+    def add_rows(self, rows: Rows) -> None:
+        """As `add` for each of their frames."""
+        import numpy as np  # it is slow to import, and a typed sheet does without it
+
+        for role, column in rows.values.items():
+            pairs = np.column_stack((rows.t, column + 0.0))
+            if (gaps := np.isnan(column)).any():
+                pairs = pairs[~gaps]
+            data, start = pairs.astype("<f8", copy=False).tobytes(), 0
+            while start < len(data):
+                # Up to the reading at which `add` would fold the part.
+                room = _FOLD_AT - len(self._parts[role])
+                stop = start + math.ceil(room / _READING.size) * _READING.size
+                self._add(role, data[start:stop])
+                start = stop
 
     def hexdigest(self) -> str | None:
         parts = sorted(self._parts.items())

@@ -1,6 +1,5 @@
 """What every method is, and what it is given."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -43,12 +42,10 @@ class Machine(ABC):
 
     def feed_rows(self, rows: Rows) -> int:
         """As `feed` for each row. Returns how many it took, which is fewer once it is done."""
-        columns = {role: column.tolist() for role, column in rows.values.items()}
-        for row, t in enumerate(rows.t.tolist()):
-            read = {role: each[row] for role, each in columns.items() if not math.isnan(each[row])}
-            self.feed(Frame(t, read))
+        for taken, frame in enumerate(rows.frames(), start=1):
+            self.feed(frame)
             if self.done:
-                return row + 1
+                return taken
         return len(rows.t)
 
     def handle(self, event: Event) -> None:  # noqa: B027

@@ -1,0 +1,140 @@
+"""Reading plain stretches at once must change nothing but the time that it takes."""
+
+import hashlib
+import random
+import struct
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from permead.errors import InputError
+from permead.logs import body, text
+from permead.logs.reader import read_log
+from permead.methods import analysis
+from permead.methods.checksum import Checksum
+from permead.methods.machine import Machine
+from permead.records import Frame, Rows
+from permead.settings.table import Table
+from tests.logs.files import fall_text
+from tests.logs.mangled import TIMES, mangled_log, sound_rows
+
+ROW_BY_ROW = 10**6
+"""Lines in a stretch. A log's first stretch is never read at once."""
+
+
+def outcome(path):
+    """All that a reader's user can see, to the last bit, and how many rows came in bulk."""
+    entries, checksum, in_bulk = [], Checksum({}), 0
+    try:
+        log = read_log(path, Table({}), "log.csv")
+        for entry in log.in_bulk():
+            if isinstance(entry, Rows):
+                entries += entry.frames()
+                checksum.add_rows(entry)
+                in_bulk += len(entry.t)
+            else:
+                entries.append(entry)
+                checksum.add(entry)
+        end = log.units, log.notes
+    except InputError as error:
+        end = str(error)
+    return (list(map(repr, entries)), checksum.hexdigest(), end), in_bulk
+
+
+def test_mangled_logs_read_the_same_in_bulk_as_row_by_row(tmp_path, monkeypatch):
+    path, seen = tmp_path / "log.csv", Counter()
+    monkeypatch.setattr(body, "_STRETCHES_JOINED", 3)
+    for seed in range(250):
+        path.write_bytes(mangled_log(seed))
+        monkeypatch.setattr(text, "STRETCH_LINES", ROW_BY_ROW)
+        expected, in_bulk = outcome(path)
+        assert in_bulk == 0
+        monkeypatch.setattr(text, "STRETCH_LINES", (1, 3, 10, 25)[seed % 4])
+        found, in_bulk = outcome(path)
+        assert found == expected, f"seed {seed}"
+        end = found[-1]
+        seen["refused" if isinstance(end, str) else "noted" if end[1] else "clean"] += in_bulk > 0
+    assert min(seen[each] for each in ("refused", "noted", "clean")) > 30
+
+
+@pytest.mark.parametrize("time", TIMES)
+@pytest.mark.parametrize(
+    ("delimiter", "mark", "cell", "end"),
+    [
+        (",", ".", "{}", "\n"),
+        (";", ",", "{}", ";\r\n"),
+        ("\t", ",", "{}", "\r\n"),
+        ("|", ".", " {}", "\n"),
+        (",", ",", '"{}"', "\r\n"),
+    ],
+)
+def test_the_usual_long_logs_are_read_in_bulk(tmp_path, time, delimiter, mark, cell, end):
+    rows = sound_rows(random.Random(1), time, mark, 1100, gaps=0.5)
+    path = tmp_path / "log.csv"
+    path.write_bytes("".join(delimiter.join(map(cell.format, row)) + end for row in rows).encode())
+    (entries, _, _), in_bulk = outcome(path)
+    assert (len(entries), in_bulk) == (1100, 601)
+
+
+def test_a_word_slows_only_its_own_stretch(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text(fall_text(1e-7, rows=2999).replace("\n4800,", "\n4799,OL,20\n4800,"))
+    (entries, _, (_, notes)), in_bulk = outcome(path)
+    assert (len(entries), in_bulk) == (3000, 2001)
+    assert notes == ["Taken as a gap, as a cell holds no reading: line 1202."]
+
+
+def test_rows_come_in_bounded_parts(read):
+    read(fall_text(1e-8, rows=25_000))
+    sizes = [len(each.t) for each in read.log.in_bulk() if isinstance(each, Rows)]
+    assert sizes == [20_000, 4501] and len(read.entries) == 25_000
+
+
+def test_the_checksum_of_rows_is_that_of_their_readings():
+    rng = np.random.default_rng(1)
+    t, head = np.cumsum(rng.random(3000)), rng.normal(size=3000)
+    head[rng.random(3000) < 0.2], head[7] = np.nan, -0.0
+    part = b""
+    for pair in zip(t, np.where(head == 0, 0.0, head), strict=True):
+        part += b"" if np.isnan(pair[1]) else struct.pack("<dd", *pair)
+        part = hashlib.sha256(part).digest() if len(part) >= 4096 else part
+    expected = hashlib.sha256(f"head {hashlib.sha256(part).hexdigest()}\n".encode()).hexdigest()
+    rows = Rows(t, {"head": head, "temperature": np.full(3000, np.nan)})
+    for cut in (0, 1, *range(300, 340), 2999):
+        checksum = Checksum({})
+        for frame in rows.part(0, cut).frames():
+            checksum.add(frame)
+        checksum.add_rows(rows.part(cut))
+        assert checksum.hexdigest() == expected
+
+
+class EndsAt(Machine):
+    def __init__(self, end):
+        self._end, self._count = end, 0
+
+    def feed(self, frame: Frame):
+        self._count += 1
+        self.done = frame.t >= self._end
+
+    def result(self):
+        return {"count": self._count, "findings": []}
+
+
+@pytest.mark.parametrize("rows", [500, 700, 999, 2000])
+def test_what_follows_a_tests_end_is_in_neither_checksum_nor_notes(read, monkeypatch, rows):
+    monkeypatch.setattr(analysis, "builder_for", lambda _: lambda *_: EndsAt(4 * (rows - 1)))
+    results = []
+    for content in (fall_text(1e-7, rows), fall_text(1e-7, 2499) + "9999,OL,20\n5,1,20\n"):
+        read.path.write_text(content)
+        log = read_log(read.path, Table({}))
+        results.append(analysis.analyse(Table({"method": "falling-head"}), log))
+    assert results[0] == results[1] and results[0]["count"] == rows
+
+
+@pytest.mark.parametrize(
+    "name", ["barometer", "Baro", "Air pressure", "Barometric Pressure", "atmospheric_pressure"]
+)
+def test_a_barometer_is_read_under_its_usual_names(read, name):
+    assert read(f"time [s],head [kPa],{name} (hPa)\n0,110.5,1013.2\n") == [(0, 110.5, 101.32)]
+    assert read.log.units["barometer"] == "kPa"
