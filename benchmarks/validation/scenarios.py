@@ -41,9 +41,12 @@ class Case:
     entries: list
     true_k: float
     noise: str
+    checks: dict
+    """An [apparatus] table that says in which respects the rig is sound."""
 
-    def result(self):
-        return analyse(Table(self.test), Log("simulated", self.units, lambda: iter(self.entries)))
+    def result(self, with_checks=False):
+        test = self.test | ({"apparatus": self.checks} if with_checks else {})
+        return analyse(Table(test), Log("simulated", self.units, lambda: iter(self.entries)))
 
 
 class Draw(random.Random):
@@ -117,9 +120,22 @@ class Draw(random.Random):
     def thermometer(self):
         return Sensor(0.02, 0.01, offset=self.error(0.3), seed=self.getrandbits(32))
 
-    def case(self, test, units, frames, true_k):
-        start = [Event(0.0, "start", {})] if self.is_live else []
-        return Case(test, units | {"temperature": "degC"}, start + frames, true_k, self.noise)
+    def checks(self, soil, head, head_limit):
+        """The check that would have found the planted fault was not made."""
+        checks = {
+            "compliance": "0 mL/m",
+            "empty_cell": [["0 mm", f"{1e6 * soil.flow(head, 0):.4g} mL/s"]],
+            "thermometer_in_flow": True,
+        }
+        if self.fault != "wrong zero":
+            checks["zero"] = f"0 ± {1000 * head_limit * self.grade:g} mm"
+        if self.fault not in ("leak", "inflow over outflow"):
+            checks["leak"] = "0 mL/h"
+        return checks
+
+    def case(self, test, units, frames, true_k, checks):
+        entries = ([Event(0.0, "start", {})] if self.is_live else []) + frames
+        return Case(test, units | {"temperature": "degC"}, entries, true_k, self.noise, checks)
 
 
 def constant_head(seed, fault=None):
@@ -189,7 +205,8 @@ def constant_head(seed, fault=None):
         if fault == "valve shut midway":
             keys["repeats"] = 3 if "collect_for" in keys else 50
     units = {"head": head_unit, "outflow": unit} | ({"inflow": "g"} if bottle else {})
-    return draw.case(draw.test("constant-head", soil, keys, 0.0005), units, frames, k)
+    test = draw.test("constant-head", soil, keys, 0.0005)
+    return draw.case(test, units, frames, k, draw.checks(soil, max(heads), 0.0005))
 
 
 def falling_head(seed, fault=None):
@@ -224,7 +241,8 @@ def falling_head(seed, fault=None):
     keys = {"standpipe_area": draw.stated(pipe, 0.005 * pipe, "cm2", 1e4)}
     if draw.random() < 0.6:
         keys |= {"head_start": f"{0.9 * top} m", "head_end": f"{1.1 * bottom} m"}
-    return draw.case(draw.test("falling-head", soil, keys, 0.001), {"head": head_unit}, frames, k)
+    test = draw.test("falling-head", soil, keys, 0.001)
+    return draw.case(test, {"head": head_unit}, frames, k, draw.checks(soil, top, 0.001))
 
 
 SCENARIOS = {"constant-head": constant_head, "falling-head": falling_head}

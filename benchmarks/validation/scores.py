@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
 
 def run_one(method, seed, fault=None):
     case = SCENARIOS[method](seed, fault)
-    result = case.result()
+    result = case.result(with_checks=True)
     k = result["k_ref_m_s"]
     codes = {finding["code"] for finding in result["findings"]}
     return Outcome(

@@ -2,8 +2,24 @@
 
 import pytest
 
+from benchmarks.validation.bounds import on_real_rigs
+from benchmarks.validation.real_rigs import judged
 from benchmarks.validation.scenarios import FAULTS
 from benchmarks.validation.scores import coverage, run_one, share, width_over_need
+from permead_sim.catalogue.kinds import KINDS
+
+
+@pytest.mark.parametrize("is_live", [False, True], ids=["log", "live"])
+def test_one_run_of_each_kind_of_rig_keeps_the_bounds(is_live):
+    outcomes = [judged(kind, 0, is_live) for kind in KINDS]
+    # So few runs cannot show a share to 2 %: each bound is allowed one run more.
+    slack = 1 / sum(kind.group == "sound" for kind in KINDS.values())
+    missed = [
+        str(figure)
+        for figure in on_real_rigs(outcomes, is_live)
+        if not figure.low - slack <= figure.value <= figure.high + slack
+    ]
+    assert missed == []
 
 
 @pytest.mark.parametrize("method", FAULTS)
