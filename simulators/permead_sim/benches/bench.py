@@ -77,20 +77,23 @@ class SimulatedBench(AsyncExitStack):
 
     def write_files(self, folder: Path) -> Path:
         """Returns the bench file. Raises FileExistsError rather than replace a user's file."""
-        files = {
-            folder / f"{name}.toml": data
-            for name, data in {"bench": self.settings, **self.tests}.items()
-        }
-        for path in files:
-            if path.exists() and not path.read_bytes().startswith(_MARK.encode()):
-                raise FileExistsError(path)
-        folder.mkdir(parents=True, exist_ok=True)
         # The bench file comes last and whole, so a script can wait for it.
-        for path, data in reversed(files.items()):
-            draft = path.with_suffix(".part")
-            draft.write_text(_MARK + as_toml(data), encoding="utf-8")
-            draft.replace(path)
+        files = {**self.tests, "bench": self.settings}
+        write_own_files(folder, {f"{name}.toml": as_toml(data) for name, data in files.items()})
         return folder / "bench.toml"
+
+
+def write_own_files(folder: Path, texts: Mapping[str, str]) -> None:
+    """Raises FileExistsError, and writes none, if one is there that is not the simulator's."""
+    for name in reversed(list(texts)):
+        path = folder / name
+        if path.exists() and not path.read_bytes().startswith(_MARK.encode()):
+            raise FileExistsError(path)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in texts.items():
+        draft = (folder / name).with_suffix(".part")
+        draft.write_text(_MARK + text, encoding="utf-8")
+        draft.replace(folder / name)
 
 
 def free_port() -> int:

@@ -10,6 +10,7 @@ from permead_sim.models.gauges import Balance, Barometer, Meter
 from permead_sim.models.operators import Refills, Tank, Visits
 from permead_sim.models.ripples import Mariotte, Pump
 from permead_sim.models.room import DAY, STANDARD_AIR_KPA
+from permead_sim.models.sensor import Stiction
 
 Change = Callable[[Setup, Draw], None]
 
@@ -17,6 +18,7 @@ NEEDS: dict[str, Callable[[Setup], bool]] = {
     "a tank": lambda setup: isinstance(setup.operator, Tank),
     "a standpipe": lambda setup: setup.test["method"] == "falling-head",
     "a balance": lambda setup: isinstance(setup.others.get("outflow"), Balance),
+    "both ends metered": lambda setup: {"inflow", "outflow"} <= setup.others.keys(),
     "a logger": lambda setup: not isinstance(setup.operator, Visits),
     "reading by eye": lambda setup: isinstance(setup.operator, Visits),
     "a test of days": lambda setup: setup.duration >= 2 * DAY,
@@ -120,7 +122,7 @@ def capillary(setup: Setup, draw: Draw) -> None:
 @effect("a standpipe")
 def sticking(setup: Setup, draw: Draw) -> None:
     """The meniscus hangs back by 2 to 5 mm, and slips"""
-    setup.head.sticks = (2.0, 5.0)
+    setup.head.meniscus = Stiction(2.0, 5.0, setup.head.sensor.seed + 1)
 
 
 @effect("a test of minutes")
@@ -254,16 +256,16 @@ def inflow(setup: Setup, draw: Draw) -> None:
     setup.others["inflow"] = Meter(draw.sensor(0.01, 0.01, gain=rigs.METER_LIMIT), True)
 
 
-@effect()
+@effect("both ends metered")
 def inflow_only(setup: Setup, draw: Draw) -> None:
     """Only the inflow is metered"""
-    setup.others.pop("outflow", None)
+    del setup.others["outflow"]
 
 
-@effect()
+@effect("both ends metered")
 def outflow_only(setup: Setup, draw: Draw) -> None:
     """Only the outflow is metered"""
-    setup.others.pop("inflow", None)
+    del setup.others["inflow"]
 
 
 # The specimen

@@ -96,3 +96,13 @@ def set_up(name: str, seed: int = 0) -> Setup:
                 raise ValueError(f"{each} needs {need}")
         EFFECTS[each].change(setup, draw)
     return setup
+
+
+def listing() -> str:
+    lines = ["Rigs"]
+    lines += [f"  {name:21}{rig.__doc__}" for name, rig in RIGS.items()]
+    lines += ["", "Effects, which are added to a rig with +"]
+    lines += [f"  {name:21}{effect.change.__doc__}" for name, effect in EFFECTS.items()]
+    lines += ["", "Kinds that the validation runs"]
+    lines += [f"  {kind.group:9}{kind.name}" for kind in KINDS.values()]
+    return "\n".join(lines)

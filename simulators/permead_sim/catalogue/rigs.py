@@ -154,7 +154,7 @@ def sand_fall(draw: Draw) -> Setup:
 
 
 def short_fall(draw: Draw) -> Setup:
-    """The same, falling only to 75 %"""
+    """Silty sand on an 8 mm standpipe, falling only to 75 %, each second"""
     return _timed_falls(draw, draw.between(60, 150), 8, 0.75, 1, 10)
 
 

@@ -2,13 +2,13 @@
 
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Protocol
 
 from permead_sim.models import water
 from permead_sim.models.rig import Rig
 from permead_sim.models.room import DAY
-from permead_sim.models.sensor import Sensor
+from permead_sim.models.sensor import Sensor, Stiction
 
 _EVAPORATION_PER_K = 0.06
 """Water's vapour pressure grows by this share."""
@@ -36,18 +36,12 @@ class HeadGauge:
     zero_per_day: float = 0.0
     air_taken_off_kpa: float | None = None
     """Makes it an absolute transducer, from whose readings this constant is taken."""
-    sticks: tuple[float, float] | None = None
-    """The least and the most by which the meniscus hangs back before it slips."""
-    _meniscus: float | None = field(default=None, init=False)
-
-    def __post_init__(self) -> None:
-        self._random = random.Random(self.sensor.seed + 1)
-        self._grip = 0.0
+    meniscus: Stiction | None = None
 
     def read(self, rig: Rig) -> float:
         mm = 1000 * rig.head
-        if self.sticks:
-            mm = self._stuck(mm, *self.sticks)
+        if self.meniscus:
+            mm = self.meniscus.follow(mm)
         mm += self.zero + self.zero_per_day * rig.t / DAY
         if self.zero_per_k:
             mm += self.zero_per_k * (rig.room_celsius - rig.room.celsius(0))
@@ -56,14 +50,6 @@ class HeadGauge:
             mm += air / water.pressure_kpa(0.001, rig.celsius)
         mm = self.sensor.read(mm)
         return mm if self.unit == "mm" else water.pressure_kpa(mm / 1000, rig.celsius)
-
-    def _stuck(self, mm: float, least: float, most: float) -> float:
-        if self._meniscus is None:
-            self._meniscus, self._grip = mm, self._random.uniform(least, most)
-        while abs(mm - self._meniscus) > self._grip:
-            self._meniscus += math.copysign(self._grip, mm - self._meniscus)
-            self._grip = self._random.uniform(least, most)
-        return self._meniscus
 
 
 @dataclass

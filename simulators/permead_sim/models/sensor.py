@@ -26,3 +26,25 @@ class Sensor:
         self._wander = self.correlation * self._wander + fresh
         value = true * self.gain + self.offset + self._wander
         return round(value / self.resolution) * self.resolution if self.resolution else value
+
+
+@dataclass
+class Stiction:
+    """A meniscus or a dial that hangs back by between `least` and `most`, and then slips."""
+
+    least: float
+    most: float
+    seed: int = 0
+    _shown: float | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        self._random = random.Random(self.seed)
+        self._grip = self._random.uniform(self.least, self.most)
+
+    def follow(self, true: float) -> float:
+        if self._shown is None:
+            self._shown = true
+        while abs(true - self._shown) > self._grip:
+            self._shown += math.copysign(self._grip, true - self._shown)
+            self._grip = self._random.uniform(self.least, self.most)
+        return self._shown

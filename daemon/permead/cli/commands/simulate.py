@@ -2,7 +2,8 @@
 
 import asyncio
 from argparse import ArgumentParser, Namespace
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from permead.cli.client import call
@@ -13,11 +14,17 @@ from permead.settings.bench import read_bench
 from permead.settings.table import Table
 from permead.store import lock
 from permead_sim.benches.bench import SimulatedBench
+from permead_sim.benches.kinds import LOG_FILE, TEST_FILE, add_kind, write_log
 from permead_sim.benches.oedometer import Technician, add_oedometer
 from permead_sim.benches.permeameters import add_constant_head, add_falling_head
 from permead_sim.benches.playback import add_playback
+from permead_sim.catalogue.kinds import listing, set_up
+from permead_sim.catalogue.setup import Setup
 from permead_sim.models.oedometer import Clay
 from permead_sim.models.playback import read_traces
+
+_PLAIN_SOIL = {"k": None, "temperature": "23 degC", "heads": ["5 cm"], "noise": 1.0, "play": None}
+"""The options that a kind of rig settles for itself, with their defaults."""
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -30,38 +37,86 @@ def arguments(parser: ArgumentParser) -> None:
         help="for the files (default: simulated)",
     )
     add("--k", help='the true k at 20 °C, such as "1e-4 m/s" (default: a sand in each rig)')
-    add("--temperature", default="23 degC", help="of the water (default: 23 degC)")
+    add("--temperature", help="of the water (default: 23 degC)")
     add(
         "--heads",
         nargs="+",
-        default=["5 cm"],
         metavar="HEAD",
         help="constant heads to step through",
     )
     add("--consolidation", action="store_true", help="add an oedometer, and a hand to load it")
     add("--cv", help='add the oedometer with this true cv, such as "50 m2/yr" (default: 6e-5 m2/s)')
-    add("--noise", type=float, default=1.0, help="a factor on every sensor's noise")
-    add("--seed", type=int, default=0, help="for the noise")
+    add("--noise", type=float, help="a factor on every sensor's noise")
+    add("--seed", type=int, default=0, help="for the noise, and for the sizes of a kind")
     add("--sockets", action="store_true", help="use loopback sockets in place of ptys")
     add("--play", type=Path, metavar="LOG", help="play this CSV log in place of the soil")
-    add("--delay", default="10 s", help="before a played log begins (default: 10 s)")
+    add("--delay", default="10 s", help="before a played log or a kind begins (default: 10 s)")
+    add("--list", action="store_true", help="list the rigs, effects and kinds for --kind")
+    add(
+        "--kind", metavar="NAME", help="a rig with the effects of a real one, such as sand+mariotte"
+    )
+    add("--write-log", action="store_true", help="write the kind's test file and log, and end")
+    parser.set_defaults(**_PLAIN_SOIL)
 
 
 def run(args: Namespace) -> None:
-    asyncio.run(_simulate(args))
+    if args.list:
+        print(listing())
+    elif args.write_log:
+        _write_log(args)
+    else:
+        asyncio.run(_simulate(args))
+
+
+def _chosen_kind(args: Namespace) -> Setup:
+    for option, default in _PLAIN_SOIL.items():
+        if getattr(args, option) != default:
+            raise InputError(
+                f"--{option} does not go with --kind, which has its own; leave one out"
+            )
+    try:
+        return set_up(args.kind, args.seed)
+    except ValueError as error:
+        raise InputError(f"--kind {args.kind}: {error}; see `permead simulate --list`") from None
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileExistsError as error:
+        path = error.filename or error
+        raise InputError(f"{path} is not the simulator's own; name another folder") from None
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}; name another") from None
+
+
+def _write_log(args: Namespace) -> None:
+    if not args.kind:
+        raise InputError("--write-log needs a --kind; `permead simulate --list` names them")
+    if args.consolidation or args.cv:
+        raise InputError(
+            "--write-log writes no oedometer's log; leave out --consolidation and --cv"
+        )
+    setup = _chosen_kind(args)
+    with _writing_to(args.folder):
+        write_log(setup, args.folder)
+    changes = setup.true_k(0, setup.duration) != setup.true_k()
+    print(
+        f"The true k at 20 °C is {setup.true_k():.3e} m/s{' at first' if changes else ''}. Compare:"
+        f"\n  permead analyze {args.folder / TEST_FILE} {args.folder / LOG_FILE}"
+    )
 
 
 async def _simulate(args: Namespace) -> None:
     stop = stop_event()
     options = Table({f"--{key}": value for key, value in vars(args).items() if value is not None})
     async with SimulatedBench(sockets=args.sockets, ports=args.folder / "ports") as bench:
-        await (_play if args.play else _flow)(bench, args, options)
+        await (_serve_kind if args.kind else _play if args.play else _flow)(bench, args, options)
         if args.consolidation or args.cv:
             await _consolidate(bench, args, options)
-        try:
+        with _writing_to(args.folder):
             path = bench.write_files(args.folder)
-        except FileExistsError as error:
-            raise InputError(f"{error} is not the simulator's own; name another folder") from None
         print(
             "The instruments answer until Ctrl-C. In another terminal:\n  permead serve --config "
             f"{path}"
@@ -83,6 +138,16 @@ async def _flow(bench: SimulatedBench, args: Namespace, options: Table) -> None:
     heads = [each.value for each in options.quantities("--heads", "length")]
     await add_constant_head(bench, heads=heads, **soil)
     await add_falling_head(bench, **soil)
+
+
+async def _serve_kind(bench: SimulatedBench, args: Namespace, options: Table) -> None:
+    setup, delay = _chosen_kind(args), options.si("--delay", "time", sign="not negative")
+    try:
+        await add_kind(bench, setup, delay)
+    except ValueError as error:
+        raise InputError(f"--kind {args.kind}: {error}; add --write-log to get its log") from None
+    if setup.interval > 1:
+        print("This rig runs in real time, and takes hours or days. --write-log is done at once.")
 
 
 async def _consolidate(bench: SimulatedBench, args: Namespace, options: Table) -> None:
