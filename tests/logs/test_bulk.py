@@ -2,6 +2,7 @@
 
 import hashlib
 import random
+import re
 import struct
 from collections import Counter
 
@@ -56,6 +57,27 @@ def test_mangled_logs_read_the_same_in_bulk_as_row_by_row(tmp_path, monkeypatch)
         end = found[-1]
         seen["refused" if isinstance(end, str) else "noted" if end[1] else "clean"] += in_bulk > 0
     assert min(seen[each] for each in ("refused", "noted", "clean")) > 30
+
+
+NEARLY_PLAIN = {
+    "a number past the last heading": "time [s],head [cm] 1,9, 2,8, 3,7, 4,6,5 5,5,",
+    "a thousands point": "time [s];head [cm] 1;9,5 2;8,5 3;7 4;1.050 5;5",
+    "a quoted cell of two lines": 'time [s],head [cm],by 1,9,a 2,8,a 3,7,a 4,6,a 5,5,"a b,4,c"',
+    "a repeat at midnight": "clock,head [cm] 23:58:00,9 23:58:30,8 23:59:00,7 0:00:00,6 0:00:00,6",
+    "a date lost to a power cut": "date,clock,head [cm] 2026-03-04,1:00:00,9 2026-03-04,1:01:00,8 "
+    "2026-03-04,1:02:00,7 \0,1:03:00,6 2026-03-04,1:04:00,5",
+    "a night that shows the order of the dates": "date,clock,head [cm] 06/01/2026,23:57:00,9 "
+    "06/01/2026,23:58:00,8 06/01/2026,23:59:00,7 06/02/2026,0:00:00,6 06/02/2026,9:00:00,5",
+}
+
+
+@pytest.mark.parametrize("lines", NEARLY_PLAIN.values(), ids=NEARLY_PLAIN)
+def test_a_stretch_that_is_nearly_plain_reads_as_it_does_row_by_row(tmp_path, monkeypatch, lines):
+    path = tmp_path / "log.csv"
+    path.write_text(re.sub(r" (?!\[)", "\n", lines) + "\n")
+    expected, _ = outcome(path)
+    monkeypatch.setattr(text, "STRETCH_LINES", 3)
+    assert outcome(path)[0] == expected
 
 
 @pytest.mark.parametrize("time", TIMES)
