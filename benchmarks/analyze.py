@@ -1,6 +1,7 @@
 """python -m benchmarks.analyze [--more]. Times `permead analyze` on large and on many logs.
 
-Each figure is of the whole command, from the interpreter's start. Exits 1 on a miss.
+Each figure is of the whole command, from the interpreter's start. A long log is held against
+a floor: numpy.loadtxt and one polyfit on the same file, with no start-up. Exits 1 on a miss.
 """
 
 import argparse
@@ -15,15 +16,26 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
-ROWS, LOGS, ROWS_EACH = 1_000_000, 300, 400
+ROWS, MOST_FLOORS, MOST_MEGABYTES = 1_000_000, 5, 300
+ROWS_IN_TRIALS, MOST_S_IN_TRIALS = 100_000, 3
+LOGS, ROWS_EACH, MOST_S_FOR_LOGS = 300, 400, 20
+ROUNDS = 3
 AREA, LENGTH, PIPE, DENSITY = 0.008, 0.12, 1e-4, 998.207
 SPECIMEN = '[specimen]\narea = "80 cm2"\nlength = "12 cm"\n'
 TESTS = {
     "falling-head": f'method = "falling-head"\n{SPECIMEN}[test]\nstandpipe_area = "1 cm2"\n',
-    "constant-head": f'method = "constant-head"\n{SPECIMEN}',
+    "constant-head": f'method = "constant-head"\n{SPECIMEN}[test]\n',
 }
+FLOOR = """
+import sys, time, numpy
+began = time.monotonic()
+table = numpy.loadtxt(sys.argv[1], delimiter=",", skiprows=1)
+numpy.polyfit(table[:, 0], table[:, -1], 1)
+print(time.monotonic() - began)
+"""
 Row = tuple[float, ...]
 
 
@@ -75,6 +87,8 @@ class Case(NamedTuple):
     k: float
     rows: Callable[[float, int], Iterable[Row]]
     write: Callable[[Path, Iterable[Row], list[str]], None] = write_plain
+    keys: str = ""
+    """More of the [test] table."""
 
     def save(self, path: Path, rows: int) -> Path:
         header = ["head [cm]", "temperature [degC]", "outflow [g]"]
@@ -82,11 +96,21 @@ class Case(NamedTuple):
         return path
 
 
+def falls_of(rows_a_fall: int) -> Case:
+    name = f"a fall every {rows_a_fall:,} rows"
+    return Case(name, "falling-head", 1e-5, lambda k, rows: falls(k, rows, rows_a_fall))
+
+
+def collections_of(seconds: int) -> Case:
+    name, keys = f"constant head, {seconds} s a trial", f'collect_for = "{seconds} s"\n'
+    return COLLECTION._replace(name=name, k=2e-5, keys=keys)
+
+
 ONE_FALL = Case("one fall", "falling-head", 2e-9, lambda k, rows: falls(k, rows, rows))
 COLLECTION = Case("constant head", "constant-head", 2e-6, collection)
-CASES = [ONE_FALL, COLLECTION]
-MORE_CASES = [
-    Case("a fall every 1,000 rows", "falling-head", 1e-5, lambda k, rows: falls(k, rows, 1000)),
+LONG_CASES = [ONE_FALL, COLLECTION, falls_of(1000)]
+SHORT_TRIALS = [*map(falls_of, (20, 50, 100)), *map(collections_of, (20, 60))]
+OTHER_FORMS = [
     COLLECTION._replace(name="constant head, UTF-16 and dates", write=write_european),
     ONE_FALL._replace(name="one fall, as .xlsx", write=write_workbook),
 ]
@@ -94,55 +118,84 @@ MORE_CASES = [
 
 class Cost(NamedTuple):
     seconds: float
-    cpu: float
     megabytes: float
+    trials: int
 
 
 def measure(case: Case, logs: list[Path]) -> Cost:
     test = logs[0].with_name("test.toml")
-    test.write_text(TESTS[case.method])
+    test.write_text(TESTS[case.method] + case.keys)
     command = [sys.executable, "-m", "permead", "analyze", test, *logs, "--json"]
     began = time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        found = [json.loads(line)["k_ref_m_s"] for line in process.stdout or ()]
+        lines = list(process.stdout or ())
         _, status, usage = os.wait4(process.pid, 0)
     seconds = time.monotonic() - began
+    results = [json.loads(line) for line in lines]
+    found = [each["k_ref_m_s"] for each in results]
     if status or len(found) != len(logs) or any(abs((k or 0) / case.k - 1) > 0.01 for k in found):
         raise SystemExit(f"{case.name}: k should be {case.k:g}, and is {found[:5]}")
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, sum(len(each["trials"]) for each in results))
+
+
+def floor_of(log: Path) -> float:
+    """In a process of its own, as a child's peak memory starts from its parent's."""
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # as permead sets it
+    return float(subprocess.check_output([sys.executable, "-c", FLOOR, log], env=env))
+
+
+def typical(costs: Iterable[Cost]) -> Cost:
+    return sorted(costs)[ROUNDS // 2]
+
+
+def report(case: Case, cost: Cost, is_met: bool, more: str = "") -> bool:
+    figures = f"{cost.seconds:5.1f} s {cost.megabytes:4.0f} MB {cost.trials:6,} trials"
+    print(f"  {case.name:32}{figures}{more}{'' if is_met else '  MISSED'}", flush=True)
+    return is_met
+
+
+def long_logs(folder: Path) -> Iterator[bool]:
+    print(f"One log of {ROWS:,} rows: at most {MOST_FLOORS} × the floor, and {MOST_MEGABYTES} MB")
+    for case in LONG_CASES:
+        log = case.save(folder / "log", ROWS)
+        # In turn, so that both meet the same load on the machine.
+        rounds = [(floor_of(log), measure(case, [log])) for _ in range(ROUNDS)]
+        floor, cost = median(each for each, _ in rounds), typical(each for _, each in rounds)
+        ratio = cost.seconds / floor
+        is_met = ratio <= MOST_FLOORS and cost.megabytes < MOST_MEGABYTES
+        yield report(case, cost, is_met, f"  {ratio:.1f} × the floor of {floor:.2f} s")
+
+
+def short_trials(folder: Path) -> Iterator[bool]:
+    print(f"{ROWS_IN_TRIALS:,} rows in short trials: under {MOST_S_IN_TRIALS} s")
+    for case in SHORT_TRIALS:
+        log = case.save(folder / "log", ROWS_IN_TRIALS)
+        cost = typical(measure(case, [log]) for _ in range(ROUNDS))
+        yield report(case, cost, cost.seconds < MOST_S_IN_TRIALS)
+
+
+def many_logs(folder: Path) -> Iterator[bool]:
+    print(f"{LOGS} logs of {ROWS_EACH} rows: under {MOST_S_FOR_LOGS} s")
+    for case in (ONE_FALL._replace(k=1e-5), COLLECTION._replace(k=1e-4)):
+        cost = measure(case, [case.save(folder / f"{n}.csv", ROWS_EACH) for n in range(LOGS)])
+        yield report(case, cost, cost.seconds < MOST_S_FOR_LOGS)
+
+
+def other_forms(folder: Path) -> Iterator[bool]:
+    print(f"{ROWS:,} rows that loadtxt cannot read: under {MOST_MEGABYTES} MB; text, under 30 s")
+    for case in OTHER_FORMS:
+        cost = measure(case, [case.save(folder / "log", ROWS)])
+        is_quick = cost.seconds < 30 or case.write is write_workbook
+        yield report(case, cost, is_quick and cost.megabytes < MOST_MEGABYTES)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--more", action="store_true", help="time other kinds of log instead")
-    args = parser.parse_args()
-    misses = 0
-
-    def report(name: str, cost: Cost, is_met: bool, more: str = "") -> None:
-        nonlocal misses
-        misses += not is_met
-        figures = f"{cost.seconds:5.1f} s ({cost.cpu:4.1f} s of CPU) {cost.megabytes:4.0f} MB"
-        print(f"  {name:32}{figures}{more}{'' if is_met else '  MISSED'}", flush=True)
-
-    with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        print(f"One log of {ROWS:,} rows: under 30 s and 300 MB")
-        for case in MORE_CASES if args.more else CASES:
-            quarter, whole = (
-                measure(case, [case.save(folder / "log", rows)]) for rows in (ROWS // 4, ROWS)
-            )
-            growth = whole.cpu / quarter.cpu
-            # A tenth is allowed for the noise of timing.
-            is_quick = whole.seconds < 30 or case.write is write_workbook  # it has no target
-            is_met = is_quick and whole.megabytes < 300 and growth < 4.4
-            report(case.name, whole, is_met, f"  {growth:.1f} × the CPU of a quarter of the rows")
-        if not args.more:
-            print(f"{LOGS} logs of {ROWS_EACH} rows: under 20 s")
-            for case in (ONE_FALL._replace(k=1e-5), COLLECTION._replace(k=1e-4)):
-                logs = [case.save(folder / f"{n}.csv", ROWS_EACH) for n in range(LOGS)]
-                cost = measure(case, logs)
-                report(case.name, cost, cost.seconds < 20)
-    return int(misses > 0)
+    parser.add_argument("--more", action="store_true", help="time other forms of log instead")
+    parts = [other_forms] if parser.parse_args().more else [long_logs, short_trials, many_logs]
+    with tempfile.TemporaryDirectory() as folder:
+        met = [is_met for part in parts for is_met in part(Path(folder))]
+    return int(not all(met))
 
 
 if __name__ == "__main__":
