@@ -12,7 +12,7 @@ from permead_sim.catalogue.kinds import KINDS
 @pytest.mark.parametrize("is_live", [False, True], ids=["log", "live"])
 def test_one_run_of_each_kind_of_rig_keeps_the_bounds(is_live):
     outcomes = [judged(kind, 0, is_live) for kind in KINDS]
-    # So few runs cannot show a share to 2 %: each bound is allowed one run more.
+    # So few runs cannot show a share to 2 %: each is allowed what one sound run is worth.
     slack = 1 / sum(kind.group == "sound" for kind in KINDS.values())
     missed = [
         str(figure)
