@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from tests.corrections.stored import store_collection, store_consolidation, store_falls, tamper
@@ -60,6 +62,22 @@ def test_a_key_that_an_older_version_did_not_write_is_no_difference(command, tmp
     older = "json_set(json_remove(document, '$.budget'), '$.software_version', '0.0.1')"
     tamper(tmp_path, f"UPDATE results SET document = {older}")
     assert command("run", "verify", 1, "--json").json["stored_by_version"] == "0.0.1"
+
+
+def test_words_may_change_but_not_what_they_stand_for(command, tmp_path):
+    store_falls(tmp_path)
+    command("run", "amend", 1, "--exclude-trial", 1, "--reason", "Air in the line")
+
+    def keys_after_changing(*paths):
+        for path in paths:
+            changed = f"json_replace(document, '$.{path}', 'other words')"
+            tamper(tmp_path, f"UPDATE results SET document = {changed} WHERE revision = 2")
+        report = json.loads(command("run", "verify", 1, "--json").out)
+        return [each["key"] for each in report["differences"]]
+
+    assert keys_after_changing("findings[0].message", "budget[0].advice", "trials[0].reason") == []
+    found = keys_after_changing("findings[0].code", "findings[0].severity")
+    assert found == ["findings.1.code", "findings.1.severity"]
 
 
 def test_a_run_that_is_not_there(command, tmp_path):

@@ -50,6 +50,8 @@ def event_of(cell: str, is_export: bool) -> tuple[str, Document] | None:
         texts = [*(data.get("roles") or ()), *(data.get(key) for key in ("time", "by", "text"))]
         if not all(isinstance(each, str | None) for each in texts):
             raise ValueError
+        if not isinstance(data.get("earliest_end_s", 0), int | float):
+            raise ValueError
     except (ValueError, TypeError, RecursionError):
         raise ValueError(f"the event {quoted(found[0])} is damaged; export it again") from None
     return found[1], data

@@ -11,10 +11,14 @@ from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from permead.errors import ConflictError, InputError, PermeadError
+from permead.methods.analysis import Analysis
 from permead.methods.worksheets.open_sheet import prepare_amendment
 from permead.records import Document, Progress
-from permead.runner.replay import replay
+from permead.runner.entries import source_of
+from permead.runner.exclusions import NoSuchTrialError
+from permead.runner.replay import Reanalysed, checksum_again, reanalysed, replay
 from permead.runner.station import Station
+from permead.runner.versions import analysis_change, version_of
 from permead.settings.edits import set_key, unset_key, whole_key
 from permead.settings.files import LARGEST_FILE
 from permead.settings.table import Table
@@ -62,7 +66,7 @@ def amended(
 ) -> Amended:
     """Stores nothing."""
     with reading(data_dir) as connection:
-        revisions = runs.revisions(connection, run_id)
+        stored, revisions = runs.get_run(connection, run_id), runs.revisions(connection, run_id)
     first, latest = revisions[0], revisions[-1]
     if first.document["state"] == "running":
         fix = f"amend it once it has ended, or end it with `permead run stop {run_id}`"
@@ -71,24 +75,61 @@ def amended(
     reason, by = _text(asked, "reason"), _text(asked, "by")
     if reason is None:
         asked.fail("reason", "is missing; say why the result is changed")
-    test, changes = _edited(latest, asked)
-
-    document = replay(data_dir, first, test, progress)
-    if document["state"] == "failed":
-        raise PermeadError(f"run {run_id} was not amended. {document['findings'][0]['message']}")
-    _check_numbering(latest, test, document, request)
+    is_asked_anew = asked.flag("reanalyze", False)
+    test, edits = _edited(latest, asked)
+    changes = [change for _, change in edits]
+    is_of_another_analysis = bool(analysis_change(stored.method, latest.document))
+    is_anew = is_asked_anew and is_of_another_analysis
+    if not edits and not is_anew:
+        fix = "give a new value with --set, or a trial with --exclude-trial"
+        if is_asked_anew:
+            fix = "it was worked out by today's analysis already"
+        raise InputError(f"this changes nothing in run {run_id}; {fix}")
     checksum = first.document.get("readings_sha256")
-    # It also differs where the amended test takes fewer readings, or a typed one is corrected.
-    if (
-        document.get("readings_sha256") != checksum
-        and first.document["state"] != "failed"
-        and replay(data_dir, first, None, progress).get("readings_sha256") != checksum
-    ):
+    if stored.state != "failed" and checksum_again(data_dir, first, first) != checksum:
         fix = f"see `permead run verify {run_id}`"
         raise PermeadError(f"the readings of run {run_id} have changed since it ended; {fix}")
+
+    is_of_sample = all(key.partition(".")[0] == "sample" for key, _ in edits)
+    if is_of_sample and not is_anew and latest.document["state"] != "failed":
+        test = latest.test | {"sample": test.get("sample", {})}
+        sample = Analysis(Table(test), source_of(stored)).sample
+        document: Document = latest.document | {"sample": sample}
+    elif is_of_another_analysis:
+        test, document, renumbered = _under_todays_analysis(data_dir, revisions, test, progress)
+        changes += [*_change_of_analysis(latest.document, document), *renumbered]
+    else:
+        document = replay(data_dir, first, test, progress)
+    if document["state"] == "failed":
+        raise PermeadError(f"run {run_id} was not amended. {document['findings'][0]['message']}")
+    if stored.rig is None or not is_of_another_analysis:
+        _check_numbering(latest, test, document, request)
     now = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
     amendment = {"time": now, "by": by, "reason": reason, "changes": changes}
     return test, document | {"revision": latest.revision + 1, "amendment": amendment}
+
+
+def _under_todays_analysis(
+    data_dir: Path, revisions: list[runs.Revision], test: Document, progress: Progress | None
+) -> Reanalysed:
+    try:
+        return reanalysed(data_dir, revisions, test, progress)
+    except NoSuchTrialError as error:
+        has_excluded = "exclude_trials" in revisions[-1].test.get("test", {})
+        option = f"--unset {_EXCLUDED}" if has_excluded else "--reanalyze"
+        fix = f"first run `permead run amend {revisions[0].run_id} {option}` with a reason"
+        then = "then exclude from the trials that it shows"
+        raise InputError(f"{error}; {fix}, {then}", "exclude_trials") from None
+
+
+def _change_of_analysis(before: Document, after: Document) -> list[str]:
+    changes = [f"analysis: version {version_of(before)} → {version_of(after)}"]
+    if "k_ref_m_s" in before:
+        ks = (each.get("k_ref_m_s") for each in (before, after))
+        changes.append("k: " + " → ".join("none" if k is None else f"{k:.3e} m/s" for k in ks))
+    if before["verdict"] != after["verdict"]:
+        changes.append(f"verdict: {before['verdict']} → {after['verdict']}")
+    return changes
 
 
 def _check_numbering(
@@ -111,7 +152,8 @@ def _text(asked: Table, key: str) -> str | None:
     return text or None
 
 
-def _edited(latest: runs.Revision, asked: Table) -> tuple[Document, list[str]]:
+def _edited(latest: runs.Revision, asked: Table) -> tuple[Document, list[tuple[str, str]]]:
+    """The test file as it is asked for, and each key that changed with the change in words."""
     values, unset = asked.raw("set", {}), asked.raw("unset", [])
     excluded = asked.numbers("exclude_trials")
     asked.reject_unknown_keys()
@@ -129,17 +171,15 @@ def _edited(latest: runs.Revision, asked: Table) -> tuple[Document, list[str]]:
             raise InputError(f"{key} cannot be amended: it says what was done", key)
         if key.startswith(("specimen.", "test.")):
             test.get("origins", {}).pop(key.rpartition(".")[2], None)
-    changes = [change for key, value in values.items() if (change := set_key(test, key, value))]
+    edits = [(key, said) for key, value in values.items() if (said := set_key(test, key, value))]
     # Rows are removed from the last, so that each number means the row that the user saw.
     for key in sorted(set(unset), key=lambda key: (len(key), key), reverse=True):
-        changes.append(unset_key(test, key))
-    changes += _exclude(test, excluded, len(latest.document.get("trials", ())))
-    if not changes:
-        fix = "give a new value with --set, or a trial with --exclude-trial"
-        raise InputError(f"this changes nothing in run {latest.run_id}; {fix}")
+        edits.append((key, unset_key(test, key)))
+    count = len(latest.document.get("trials", ()))
+    edits += [(_EXCLUDED, said) for said in _exclude(test, excluded, count)]
     if len(json.dumps(test)) > LARGEST_FILE:
         asked.fail("set", "makes the test file larger than the limit of 1 MB")
-    return test, changes
+    return test, edits
 
 
 def _exclude(test: Document, numbers: list[float], count: int) -> list[str]:

@@ -46,6 +46,7 @@ class Follower:
         self._live: Document = {}
         self._live_tick: int | None = None
         self._unsaved_work_s = 0.0
+        self._awaited: asyncio.Event | None = None
         self._finishing: asyncio.Task[None] | None = None
 
     def on_commit(self, batch: Batch) -> None:
@@ -62,8 +63,14 @@ class Follower:
         if checkpoint and self.run.restore(checkpoint):
             self.taken_tick = checkpoint.tick
 
+    def replay_after(self, committed: asyncio.Event) -> None:
+        """From the run's start, once an event that the replay must know of is on disk."""
+        self.behind, self._awaited = True, committed
+
     async def catch_up(self, data_dir: Path) -> None:
         """Replays from the store. After a failure it can be called again, and goes on."""
+        if self._awaited:
+            await self._awaited.wait()
         unread = partial(stored_entries, data_dir, self.run.stored)
         while self.run.state == "running":
             last = self._writer.committed_tick

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from permead.methods.findings import Finding
 from permead.records import Document, Entry, Event
+from permead.runner.versions import ANALYSIS_CHANGED
 from permead.settings.bench import Bench
 from permead.store.runs import StoredRun
 
@@ -20,6 +21,7 @@ class Interruptions:
         self.restarts: list[Event] = []
         self._dropped = 0
         self._changes: dict[str, None] = {}
+        self._has_new_analysis = False
 
     def noting(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
@@ -30,6 +32,8 @@ class Interruptions:
                     self._dropped += entry.data["readings"]
                 elif entry.kind == "bench-changed":
                     self._changes.update(dict.fromkeys(entry.data["changes"]))
+                elif entry.kind == ANALYSIS_CHANGED:
+                    self._has_new_analysis = True
             yield entry
 
     def findings(self) -> list[Finding]:
@@ -46,6 +50,13 @@ class Interruptions:
                 "readings before and after may not agree. Compare the trials on both sides."
             )
             findings.append(Finding("bench-changed", "warning", message))
+        if self._has_new_analysis:
+            message = (
+                "permead was upgraded during the run, and its analysis changed. All the readings "
+                "were worked out anew, so k and the trials may differ from those shown before. "
+                "If the test file excludes trials, check that they are the ones that you meant."
+            )
+            findings.append(Finding("analysis-changed", "note", message))
         return findings
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 from sqlalchemy.dialects.sqlite import insert as upsert
 
 from permead.records import Document
@@ -82,6 +82,13 @@ def readings_between(
         if len(page) < _PAGE:
             return
         after = page[-1][:2]
+
+
+def last_event_tick(connection: Connection, run_id: int, kind: str) -> int | None:
+    tick: int | None = connection.scalar(
+        select(func.max(events.c.tick)).filter_by(run_id=run_id, kind=kind)
+    )
+    return tick
 
 
 def events_between(connection: Connection, first: int, last: int) -> list[StoredEvent]:

@@ -21,7 +21,7 @@ class StoredRun:
     end_tick: int | None
     test: Document
     setup: Document
-    """The bench as the run found it: `roles`, `instruments` and the rig's `accuracy`."""
+    """The bench as the run found it: `roles`, `instruments`, `accuracy` and `apparatus`."""
     software_version: str
 
 
@@ -109,6 +109,11 @@ def get_revision(connection: Connection, run_id: int, number: int | None = None)
     if number is not None and not 1 <= number <= len(found):
         raise NotFoundError(f"run {run_id} has no revision {number}; its latest is {len(found)}")
     return found[-1 if number is None else number - 1]
+
+
+def trial_rows(connection: Connection, revision: Revision) -> list[Document]:
+    query = select(trials.c.document).filter_by(run_id=revision.run_id, revision=revision.revision)
+    return list(connection.scalars(query.order_by(trials.c.number)))
 
 
 def latest_documents(

@@ -15,7 +15,7 @@ router = APIRouter(prefix="/api/runs")
 
 @router.post("/{run_id}/amend")
 async def amend_run(station: TheStation, run_id: int, request: Document) -> Document:
-    """Store a new revision, from `reason`, `by`, `set`, `unset` and `exclude_trials`."""
+    """Store a new revision: `reason`, `by`, `set`, `unset`, `exclude_trials`, `reanalyze`."""
     work = partial(in_background, amended, station.bench.data_dir, run_id, request)
     return await amend_live(station, work)
 

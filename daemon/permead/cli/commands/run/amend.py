@@ -27,6 +27,8 @@ def arguments(parser: ArgumentParser) -> None:
         parser.add_argument(
             option, metavar=metavar, type=kind, action="append", default=[], help=text
         )
+    text = "work a result of an earlier analysis out anew, even if nothing else changes"
+    parser.add_argument("--reanalyze", action="store_true", help=text)
     parser.add_argument("--reason", required=True, help="why; it is printed on the data sheet")
     parser.add_argument("--by", metavar="NAME", help="who (default: your login name)")
     add_json(parser)
@@ -41,6 +43,8 @@ def run(args: Namespace) -> None:
         "reason": args.reason,
         "by": args.by or _login(),
     }
+    if args.reanalyze:
+        request["reanalyze"] = True
     if lock.holder(bench.data_dir) is None:
         with filing(bench), ProgressLine().of(f"run {args.id}") as progress:
             document = amend_offline(bench.data_dir, args.id, request, progress)

@@ -1,0 +1,48 @@
+"""Where two results differ in what they say, whatever the words in which they say it."""
+
+import math
+from collections.abc import Iterator
+
+from permead.records import Document
+
+ROUNDING = 1e-9
+"""Another processor or NumPy may round a sum differently."""
+_WORDING = frozenset({"message", "advice", "reason", "label", "standard"})
+"""Words for people. The codes, flags and numbers that they stand for are compared."""
+_ABSENT = object()
+
+
+def difference(key: str, stored: object, recomputed: object) -> Document:
+    return {"key": key, "stored": stored, "recomputed": recomputed}
+
+
+def differences(
+    stored: object, again: object, key: str = "", free: frozenset[str] = _WORDING
+) -> Iterator[Document]:
+    """Each has a dotted `key`. Text under a key in `free` may have been reworded."""
+    if isinstance(stored, list | tuple) and isinstance(again, list | tuple):
+        stored, again = dict(enumerate(stored, start=1)), dict(enumerate(again, start=1))
+    if isinstance(stored, dict) and isinstance(again, dict):
+        for name in stored | again:
+            then, now = stored.get(name, _ABSENT), again.get(name, _ABSENT)
+            if not (name in free and isinstance(then, str) and isinstance(now, str)):
+                yield from differences(then, now, f"{key}.{name}".removeprefix("."), free)
+    elif stored != again and not (
+        isinstance(stored, float)
+        and isinstance(again, float)
+        and math.isclose(stored, again, rel_tol=ROUNDING)
+    ):
+        yield difference(key, *(None if each is _ABSENT else each for each in (stored, again)))
+
+
+def without_new_keys(again: Document, stored: Document) -> Document:
+    """Later releases add to the result document."""
+
+    def trimmed(new: object, old: object) -> object:
+        if isinstance(new, dict) and isinstance(old, dict):
+            return without_new_keys(new, old)
+        if isinstance(new, list) and isinstance(old, list) and len(new) == len(old):
+            return list(map(trimmed, new, old))
+        return new
+
+    return {key: trimmed(value, stored[key]) for key, value in again.items() if key in stored}
