@@ -105,7 +105,7 @@ class Oedometer:
     def _share_on(self) -> float:
         """Of the latest load."""
         since = self.t - self._loaded_at
-        return since / self.loading_time if since < self.loading_time else 1.0
+        return since / self.loading_time if 0 <= since < self.loading_time else 1.0
 
     @property
     def void_ratio(self) -> float:
