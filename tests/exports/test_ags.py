@@ -58,7 +58,7 @@ def test_a_worksheet_that_names_no_sample_passes_alone(tmp_path):
 
 def test_every_method_and_verdict_passes_in_one_project(tmp_path):
     records = one_of_each(project="Dam", id="L1").values()
-    assert {each.document["method"] for each in records} == set(METHODS)
+    assert {each.document["method"] for each in records} == set(METHODS) - {"apparatus-check"}
     groups = project(tmp_path, records)
     tests = {"PTST", "CONG", "CONS", "LNMC", "LPDN", "LLPL", "GRAG", "GRAT", "CMPG", "CMPT", "IDEN"}
     assert tests <= set(groups)

@@ -58,8 +58,9 @@ def _add_commands(
         if path.name.startswith("_") or source.suffix != ".py" or not source.exists():
             continue
         text = ast.get_docstring(ast.parse(source.read_bytes())) or ""
-        command = commands.add_parser(path.stem, help=text.partition("\n")[0], description=text)
-        if argv[:1] != [path.stem]:
+        name = path.stem.replace("_", "-")
+        command = commands.add_parser(name, help=text.partition("\n")[0], description=text)
+        if argv[:1] != [name]:
             continue
         if path.is_dir():
             _add_commands(command, path, f"{package}.{path.stem}", argv[1:])

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import textwrap
 import time
 
 from permead.cli.client import NoDaemonError, call
@@ -31,10 +32,13 @@ def live_line(live: Document) -> str:
     return "  ".join(parts + [live[key] for key in ("findings", "message") if live.get(key)])
 
 
-def watch(bench: Bench, run_id: int) -> Document:
-    """Shows the run's live values on standard error until it ends, and returns its result."""
+def watch(bench: Bench, run_id: int, instructs: bool = False) -> Document:
+    """Shows the run's live values on standard error until it ends, and returns its result.
+
+    Where it `instructs`, each new message is given lines of its own, so that none is cut short.
+    """
     on_terminal = sys.stderr.isatty()
-    phase, shown_at, heard_at = None, 0.0, time.monotonic()
+    phase, told, shown_at, heard_at = None, None, 0.0, time.monotonic()
     while True:
         try:
             runs = call(bench, "GET", "/api/status")["runs"]
@@ -44,6 +48,9 @@ def watch(bench: Bench, run_id: int) -> Document:
                 print("\r\x1b[K" if on_terminal else "", end="", file=sys.stderr)
                 return document
             heard_at = time.monotonic()
+            if instructs and (message := live.pop("message", None)) and message != told:
+                told, wipe = message, "\r\x1b[K" if on_terminal else ""
+                print(f"{wipe}\n{textwrap.fill(message, 96)}", file=sys.stderr, flush=True)
             if on_terminal:
                 width = shutil.get_terminal_size().columns - 1
                 print("\r\x1b[K" + live_line(live)[:width], end="", file=sys.stderr, flush=True)

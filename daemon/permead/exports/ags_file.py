@@ -13,6 +13,7 @@ from permead.exports.ags.text import Row, as_text, ascii_line
 from permead.exports.record import Record
 from permead.exports.sheet import caution
 from permead.records import Document
+from permead.settings.apparatus import CHECK_METHOD
 from permead.settings.export import Style
 
 _RESULTS: dict[str, Callable[..., Result]] = {
@@ -40,7 +41,8 @@ def write(record: Record, style: Style, file: BinaryIO) -> None:
 def write_results(records: Sequence[Record], file: BinaryIO) -> None:
     keys = Keys()
     groups: defaultdict[str, list[Row]] = defaultdict(list)
-    for place, test in enumerate(_tests(records), start=1):
+    of_soil = [each for each in records if each.document["method"] != CHECK_METHOD]
+    for place, test in enumerate(_tests(of_soil), start=1):
         documents = [each.document for each in test]
         document = documents[0]
         number, result = document["id"] or place, _RESULTS[document["method"]](*documents)
@@ -108,6 +110,9 @@ def _transmittal(documents: Sequence[Document]) -> dict[str, list[Row]]:
         names = dict.fromkeys(ascii_line(each["sample"].get(key, "")) for each in documents)
         return "; ".join(filter(None, names)) or None
 
+    remarks = [f"Written by permead {__version__}."]
+    if any(each["method"] == CHECK_METHOD for each in documents):
+        remarks.append("Checks of the apparatus are left out, since AGS has no group for them.")
     project: Row = {
         "PROJ_ID": named("project") or NOT_STATED,
         "PROJ_LOC": named("location"),
@@ -122,6 +127,6 @@ def _transmittal(documents: Sequence[Document]) -> dict[str, list[Row]]:
         "TRAN_RECV": named("client") or NOT_STATED,
         "TRAN_DLIM": "|",
         "TRAN_RCON": "+",
-        "TRAN_REM": f"Written by permead {__version__}.",
+        "TRAN_REM": " ".join(remarks),
     }
     return {"PROJ": [project], "TRAN": [transmittal]}

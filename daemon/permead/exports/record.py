@@ -82,9 +82,9 @@ def stored_record(data_dir: Path, run_id: int, revision: int | None = None) -> R
         revisions = [each.document for each in runs.revisions(connection, run_id)]
     log = None
     if run.setup["roles"]:
-        # With the rig's limits of error, the csv gives the same interval as well as the same k.
-        accuracy = run.setup["accuracy"]
-        log = replace(stored_log(data_dir, run), settings=accuracy and {"accuracy": accuracy})
+        # With the rig's limits of error and its checks, an export gives the same k and interval.
+        settings = {key: run.setup[key] for key in ("accuracy", "apparatus") if run.setup.get(key)}
+        log = replace(stored_log(data_dir, run), settings=settings)
     return _StoredRecord(document, log, revisions, data_dir=data_dir, run=run)
 
 

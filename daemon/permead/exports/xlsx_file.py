@@ -1,5 +1,6 @@
 """A workbook: the summary, a sheet for each table, charts, and every reading."""
 
+import json
 import textwrap
 from dataclasses import replace
 from typing import BinaryIO
@@ -100,15 +101,17 @@ def _write_readings(book: Book, log: Log) -> None:
     """They go on in `Readings 2`, and so on, when a sheet is full."""
     header = log_header(log)
     event_column = len(header) - 1
+    header += ["settings"] if log.settings else []
     for n, cells in enumerate(log_rows(log)):
         row = n % (SHEET_ROWS - 1) + 1
         if row == 1:
             sheet = book.sheet("Readings", [20] * len(header))
             sheet.freeze_panes(1, 0)
             for column, text in enumerate(header):
-                book.put(
-                    sheet, 0, column, text, "header words" if text == "event" else "header right"
-                )
+                side = "right" if column < event_column else "words"
+                book.put(sheet, 0, column, text, f"header {side}")
+        if n == 0 and log.settings:
+            book.put(sheet, row, event_column + 1, json.dumps(log.settings), "words")
         for column, cell in enumerate(cells):
             if cell is None:
                 continue

@@ -9,6 +9,7 @@ from permead.methods.findings import Finding
 from permead.methods.machine import Source
 from permead.methods.registry import METHODS, analysis_version, builder_for
 from permead.records import Document, Entry, Event, Frame, Log, Rows
+from permead.settings.apparatus import overlaid
 from permead.settings.table import Table, merged
 
 SAMPLE_KEYS = (
@@ -126,6 +127,8 @@ def analyse(test: Table, log: Log | None = None) -> Document:
 def _with_settings(test: Document, settings: Document) -> Document:
     """The test file wins, also where it says in other words what the log states."""
     both = merged(settings, test)
+    if all(isinstance(each.get("apparatus"), dict) for each in (settings, test)):
+        both["apparatus"] = overlaid(settings["apparatus"], test["apparatus"])
     for table, own_key, logs_key in _OTHER_WORDS:
         own = test.get(table)
         if isinstance(own, dict) and own_key in own and logs_key not in own:

@@ -13,6 +13,7 @@ METHODS = {
     "constant-head": "permeability.constant_head",
     "falling-head": "permeability.falling_head",
     "consolidation": "consolidation",
+    "apparatus-check": "apparatus",
     "water-content": "worksheets.water_content",
     "specific-gravity": "worksheets.specific_gravity",
     "proctor": "worksheets.proctor",

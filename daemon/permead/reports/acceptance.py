@@ -12,7 +12,10 @@ _RULES = {
     "all": "Every valid test counts, and the worst stands.",
     "latest": "A test that is repeated replaces the earlier one.",
 }
-_INCONCLUSIVE = "A result that is not valid, or a k whose 95 % interval straddles its limit."
+_INCONCLUSIVE = (
+    "A result that is not valid, or a k whose 95 % interval straddles its limit or could be "
+    "carried across it by what has not been checked on the apparatus."
+)
 
 
 def describe(acceptance: Document) -> Report:

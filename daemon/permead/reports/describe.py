@@ -10,6 +10,7 @@ _DESCRIBERS = {
     "constant-head": "permeability",
     "falling-head": "permeability",
     "consolidation": "consolidation",
+    "apparatus-check": "apparatus",
 }
 
 

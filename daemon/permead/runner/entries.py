@@ -7,6 +7,7 @@ from pathlib import Path
 
 from permead.methods.machine import Source
 from permead.records import Entry, Event, Frame, Log
+from permead.runner.versions import earliest_end
 from permead.store.clock import TICKS_PER_SECOND
 from permead.store.database import reading
 from permead.store.readings import FOREVER, Reading, StoredEvent, events_between, readings_between
@@ -17,7 +18,8 @@ def source_of(run: StoredRun) -> Source | None:
     if run.rig is None:
         return None
     units = {role: each["unit"] for role, each in run.setup["roles"].items()}
-    return Source(f"rig {run.rig}", units, True, run.setup["accuracy"])
+    apparatus = run.setup.get("apparatus", {})
+    return Source(f"rig {run.rig}", units, True, run.setup["accuracy"], apparatus)
 
 
 def entries_of(
@@ -32,6 +34,9 @@ def stored_entries(data_dir: Path, run: StoredRun, first: int, last: int) -> Ite
     with reading(data_dir) as connection:
         channel_ids = channel_ids_of(run)
         events = events_between(connection, first, last)
+        if first <= run.start_tick and (seconds := earliest_end(connection, run)) is not None:
+            told = {"earliest_end_s": seconds}
+            events = [e._replace(data=e.data | told) if e.kind == "start" else e for e in events]
         readings = readings_between(connection, first, last, channel_ids) if channel_ids else ()
         yield from entries_of(run, readings, events)
 

@@ -15,11 +15,13 @@ from permead.acquisition.recorder import Recorder
 from permead.errors import ConflictError, PermeadError
 from permead.methods.findings import Finding, judged
 from permead.records import Document
+from permead.runner.apparatus import apparatus_for
 from permead.runner.entries import channel_ids_of
 from permead.runner.follower import Follower
 from permead.runner.freezing import code_digest
 from permead.runner.interruptions import bench_changes
 from permead.runner.run import Run
+from permead.runner.versions import ANALYSIS_CHANGED, analysis_change
 from permead.samples.stored import with_stored_values
 from permead.settings.bench import Bench
 from permead.settings.table import Table, suggest
@@ -88,7 +90,8 @@ class Runner:
 
     async def start(self, test: Document) -> Document:
         test = await asyncio.to_thread(with_stored_values, self._bench.data_dir, test)
-        stored = self._plan(Table(test))
+        apparatus = await asyncio.to_thread(apparatus_for, self._bench, test)
+        stored = self._plan(Table(test), apparatus)
         run = Run(stored, self._writer.clock)
         sample = run.analysis.sample
         run.stored = replace(
@@ -172,7 +175,12 @@ class Runner:
             return
         saved = runs.get_revision(connection, stored.id).document
         self._active[stored.id] = Follower(run, self._writer, saved, self._on_end)
-        self._active[stored.id].resume_from(checkpoint_of(connection, stored.id))
+        if change := analysis_change(stored.method, saved):
+            log.info("run %d goes on under analysis version %d", stored.id, change["to"])
+            recorded = self._writer.record(ANALYSIS_CHANGED, stored.id, change)
+            self._active[stored.id].replay_after(recorded)
+        else:
+            self._active[stored.id].resume_from(checkpoint_of(connection, stored.id))
         self._someone_is_behind.set()
         if changes := bench_changes(stored, self._bench):
             log.warning(
@@ -214,7 +222,7 @@ class Runner:
                 async with asyncio.timeout(0.5):
                     await event.wait()
 
-    def _plan(self, test: Table) -> StoredRun:
+    def _plan(self, test: Table, apparatus: Document) -> StoredRun:
         rig_name = test.text("rig") if test.has("rig") else None
         setup: Document = {"roles": {}, "instruments": {}, "accuracy": {}}
         if rig_name is not None:
@@ -227,7 +235,7 @@ class Runner:
                     fix = f"wait for it, or end it with `permead run stop {run_id}`"
                     raise ConflictError(f"rig {rig_name} is busy with run {run_id}; {fix}", "rig")
             rig = self._bench.rigs[rig_name]
-            setup["accuracy"] = rig.accuracy
+            setup |= {"accuracy": rig.accuracy, "apparatus": apparatus}
             for role, channel in rig.channels.items():
                 setup["roles"][role] = {
                     "channel": channel,

@@ -9,6 +9,7 @@ from permead.records import Document
 from permead.samples.properties import Measured
 from permead.samples.sample import Sample
 from permead.samples.specification import Requirement, Specification
+from permead.samples.unchecked import in_words, unchecked_in_mean, widened
 
 OUTCOMES = ("fail", "inconclusive", "not tested", "pass")
 """Of several, the first listed stands for all."""
@@ -118,7 +119,8 @@ def _mean(values: Sequence[Measured]) -> Measured:
     if len(intervals) == len(values):
         interval = (fmean(low for low, _ in intervals), fmean(high for _, high in intervals))
     rests_on = [result for each in values for result in each.rests_on]
-    return Measured(fmean(numbers) if numbers else None, rests_on, interval)
+    mean = fmean(numbers) if numbers else None
+    return Measured(mean, rests_on, interval, unchecked=unchecked_in_mean(values))
 
 
 def _judge(requirement: Requirement, measured: Measured) -> _Judged:
@@ -132,11 +134,22 @@ def _judge(requirement: Requirement, measured: Measured) -> _Judged:
         return _Judged("inconclusive", measured, "it has no interval")
     low, high = measured.interval or (measured.value, measured.value)
     least, most = _bounds(requirement)
+    outcome = _placed(low, high, least, most)
+    if outcome == "inconclusive":
+        return _Judged(outcome, measured, "its 95 % interval straddles the limit")
+    lowest, highest = widened(low, high, measured.unchecked)
+    could_be_lower = _placed(lowest, high, least, most) != outcome
+    could_be_higher = _placed(low, highest, least, most) != outcome
+    if could_be_lower or could_be_higher:
+        reason = in_words(measured.unchecked, could_be_lower, could_be_higher)
+        return _Judged("inconclusive", measured, reason)
+    return _Judged(outcome, measured)
+
+
+def _placed(low: float, high: float, least: float, most: float) -> str:
     if high < least or low > most:
-        return _Judged("fail", measured)
-    if low < least or high > most:
-        return _Judged("inconclusive", measured, "its 95 % interval straddles the limit")
-    return _Judged("pass", measured)
+        return "fail"
+    return "inconclusive" if low < least or high > most else "pass"
 
 
 def _bounds(requirement: Requirement) -> tuple[float, float]:

@@ -79,6 +79,9 @@ def checked(document: Document, name: str) -> Document:
             refuse("reference_temperature_c")
         if "ci95_m_s" in own and not _is_around(own["ci95_m_s"], own["k_ref_m_s"]):
             refuse("ci95_m_s")
+        unchecked = own.get("unchecked", [])
+        if not isinstance(unchecked, list) or not all(map(_is_unchecked, unchecked)):
+            refuse("unchecked")
     return own
 
 
@@ -86,6 +89,12 @@ def _is_number(value: object, positive: bool = False) -> bool:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return False
     return (1e-30 if positive else -_LARGEST) < value < _LARGEST
+
+
+def _is_unchecked(listed: object) -> bool:
+    if not isinstance(listed, dict) or not isinstance(listed.get("check"), str):
+        return False
+    return _is_number(listed.get("effect_pct")) and bool(listed["effect_pct"] >= 0)
 
 
 def _is_around(interval: object, k: float | None) -> bool:

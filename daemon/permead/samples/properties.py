@@ -5,10 +5,20 @@ from functools import partial
 from typing import NamedTuple
 
 from permead.physics import water
+from permead.records import Document
 from permead.samples.grading import Grading
 from permead.samples.sample import PERMEABILITY, Result, Sample
 from permead.samples.summary import Hole, holes_of, limits_of, soil_of
 from permead.samples.uscs import classify
+
+
+class Unchecked(NamedTuple):
+    """A check of the apparatus that is not on record, and the share by which it could move k."""
+
+    check: str
+    lower: float
+    """The true k could be the measured one over 1 + this."""
+    higher: float
 
 
 class Measured(NamedTuple):
@@ -18,6 +28,7 @@ class Measured(NamedTuple):
     interval: tuple[float, float] | None = None
     part: str = ""
     """Which hole, where a test has several."""
+    unchecked: Sequence[Unchecked] = ()
 
 
 class Property(NamedTuple):
@@ -40,9 +51,14 @@ def _k(result: Result, sample: Sample) -> Iterator[Measured]:
     """At 20 °C, whatever the test's reference temperature."""
     k, interval = result.document["k_ref_m_s"], result.document.get("ci95_m_s")
     scale = water.viscosity(result.document["reference_temperature_c"]) / water.viscosity(20)
-    yield Measured(
-        k and k * scale, [result], interval and (interval[0] * scale, interval[1] * scale)
-    )
+    interval = interval and (interval[0] * scale, interval[1] * scale)
+    unchecked = [_unchecked(each) for each in result.document.get("unchecked") or ()]
+    yield Measured(k and k * scale, [result], interval, unchecked=unchecked)
+
+
+def _unchecked(listed: Document) -> Unchecked:
+    effect, way = listed["effect_pct"] / 100, listed.get("could_be")
+    return Unchecked(listed["check"], effect * (way != "higher"), effect * (way != "lower"))
 
 
 def _plasticity_index(result: Result, sample: Sample) -> Iterator[Measured]:

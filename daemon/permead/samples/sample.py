@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from permead.errors import InputError, NotFoundError
 from permead.records import Document
+from permead.settings.apparatus import CHECK_METHOD
 from permead.settings.table import suggest
 
 PERMEABILITY = ("constant-head", "falling-head")
@@ -71,9 +72,12 @@ class Sample:
 
 
 def samples_of(results: Iterable[Result]) -> list[Sample]:
-    """In the order in which each was first tested. A result with no id is a sample by itself."""
+    """In the order in which each was first tested. A result with no id is a sample by itself.
+
+    A check of the apparatus is of no sample, whatever its [sample] table says.
+    """
     groups: defaultdict[tuple[str, ...], list[Result]] = defaultdict(list)
-    for number, each in enumerate(results):
+    for number, each in enumerate(each for each in results if each.method != CHECK_METHOD):
         groups[
             each.label("project"), each.label("id"), "" if each.label("id") else str(number)
         ].append(each)
@@ -100,6 +104,7 @@ def project_named(known: Sequence[str], project: str | None) -> str:
 
 def of_project(results: Sequence[Result], project: str | None) -> list[Sample]:
     """Results that the user has picked out, so one that names no project is not dropped."""
+    results = [each for each in results if each.method != CHECK_METHOD]
     wanted = project_named(list(dict.fromkeys(each.label("project") for each in results)), project)
     return samples_of(
         each._replace(

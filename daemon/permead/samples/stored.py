@@ -6,6 +6,7 @@ from pathlib import Path
 from permead.records import Document
 from permead.samples.inheritance import labels_of, with_sample_values
 from permead.samples.sample import Result, Sample, choose, project_named, samples_of, tidy
+from permead.settings.apparatus import CHECK_METHOD
 from permead.store import runs
 from permead.store.database import reading
 from permead.store.search import RunLabel, run_labels
@@ -14,7 +15,8 @@ from permead.store.search import RunLabel, run_labels
 def stored_projects(data_dir: Path) -> list[str]:
     """The one that was tested last comes first. Runs with no project are under ""."""
     with reading(data_dir) as connection:
-        return list(dict.fromkeys(tidy(each.project) for each in run_labels(connection)))
+        of_soil = (each for each in run_labels(connection) if each.method != CHECK_METHOD)
+        return list(dict.fromkeys(tidy(each.project) for each in of_soil))
 
 
 def stored_project(data_dir: Path, project: str | None) -> list[Sample]:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from permead.physics import water
+from permead.records import Document
 from permead.settings.table import Table
 from permead.units import Quantity
 
+CHECK_METHOD = "apparatus-check"
 CHECKS = {"zero": "zero", "leak": "leak", "compliance": "compliance", "empty-cell": "empty_cell"}
 """Each check, and its key."""
 _MOST_FLOWS = 50
@@ -40,6 +42,15 @@ def read_apparatus(table: Table) -> Apparatus:
         thermometer_in_flow=table.flag("thermometer_in_flow", False),
         origins={key: origins.text(key) for key in CHECKS.values() if origins.has(key)},
     )
+
+
+def overlaid(base: Document, over: Document) -> Document:
+    """Two [apparatus] tables as one. A value that `over` replaces takes its origin with it."""
+    before, own = base.get("origins", {}), over.get("origins", {})
+    if not isinstance(before, dict) or not isinstance(own, dict):
+        return base | over  # whoever reads it says what is wrong
+    origins = {key: each for key, each in before.items() if key not in over} | own
+    return base | over | {"origins": origins} if "origins" in base else base | over
 
 
 def read_head(table: Table, key: str, celsius: float = 20.0, sign: str = "positive") -> Quantity:

@@ -6,7 +6,9 @@ from urllib.parse import quote
 from permead.cli.client import call
 from permead.cli.common import add_config, add_json, print_json
 from permead.errors import InputError
-from permead.settings.bench import read_bench
+from permead.methods.apparatus.keys import head_roles
+from permead.runner.apparatus import checks_on_record
+from permead.settings.bench import Bench, read_bench
 from permead.settings.table import suggest
 
 
@@ -43,3 +45,18 @@ def run(args: Namespace) -> None:
             f"each reading.\nThat is the mean of {event['readings']}, which lay within "
             f"{event['spread']:.2g} {unit} of each other."
         )
+    if not args.json:
+        _tell_of_rigs(bench, name)
+
+
+def _tell_of_rigs(bench: Bench, channel: str) -> None:
+    """A new zero of a head changes what is on record for its rig."""
+    for name, rig in bench.rigs.items():
+        if channel in (rig.channels[role] for role in head_roles(rig.channels)):
+            zero = next(each for each in checks_on_record(bench, name) if each["check"] == "zero")
+            if zero["value"] is None:
+                print(f"{name} has no zero on record. {zero['remark']}")
+            elif "zero" in rig.apparatus:
+                print(f"The bench file's zero for {name}, {zero['value']}, is still taken off.")
+            else:
+                print(f"This is now the zero on record for {name}.")

@@ -6,7 +6,8 @@ let fieldCount = 0;
 
 /**
  * `name` is a dotted key such as "specimen.length". `choices` makes it a list to pick from, each a
- * word or `[value, label]`. `kind` is "list" (split at semicolons), "json" or "long" (several lines).
+ * word or `[value, label]`. `kind` is "list" (split at semicolons), "pairs" (a list of "this at that"),
+ * "json" or "long" (several lines).
  */
 export function field({ name, label, example, hint, choices, kind, value, wide }) {
   const id = `field-${++fieldCount}`;
@@ -119,17 +120,28 @@ export function listOf(text) {
   return unit && areBare ? [...parts.slice(0, -1).map((each) => `${each} ${unit}`), parts.at(-1)] : parts;
 }
 
+/** "3 mm at 0.3 mL/s; 31 mm at 3 mL/s". What is pasted from a test file is taken as it is. */
+export function pairsOf(text) {
+  return text.startsWith("[") ? parse(text, "json") : text.split(";").filter((each) => each.trim()).map((each) => each.trim().split(/\s+at\s+/));
+}
+
+export function pairsText(pairs) {
+  return pairs.map((each) => each.join(" at ")).join("; ");
+}
+
 function isRow(key) {
   return /^\d+$/.test(key);
 }
 
 function textOf(value, kind) {
   if (kind === "json") return JSON.stringify(value);
+  if (kind === "pairs") return pairsText(value);
   return Array.isArray(value) ? value.join("; ") : String(value);
 }
 
 function parse(text, kind) {
   if (kind === "list") return listOf(text);
+  if (kind === "pairs") return pairsOf(text);
   if (kind !== "json") return text;
   try {
     return JSON.parse(text);

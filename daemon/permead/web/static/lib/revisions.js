@@ -2,7 +2,7 @@
 
 import { post } from "./api.js";
 import { badge, card, el, table } from "./dom.js";
-import { ask, listOf } from "./form.js";
+import { ask, listOf, pairsOf } from "./form.js";
 import { dateAndTime, scientific } from "./format.js";
 import { go } from "./router.js";
 import { fieldsOf, flatten, labelOf } from "./test-fields.js";
@@ -30,6 +30,12 @@ function picksOf({ steps }) {
   return steps ? [["picks.bend", "Stress at the curve's sharpest bend"], ...times] : [];
 }
 
+function typedValue(key, text, before) {
+  if (key === "apparatus.empty_cell") return pairsOf(text);
+  if (["true", "false"].includes(text) && (typeof before === "boolean" || key.startsWith("apparatus."))) return text === "true";
+  return Array.isArray(before) ? listOf(text) : text;
+}
+
 /** `latest` is the last of the run's revisions. */
 export function askAmendment({ test, result }) {
   const now = flatten(test);
@@ -53,7 +59,7 @@ export function askAmendment({ test, result }) {
     confirm: "Save revision",
     async act({ key, value, ...rest }) {
       if (!key !== !value) throw Object.assign(new Error("Choose a value, and say what it should be."), { field: key ? "value" : "key" });
-      const set = key ? { [key]: Array.isArray(now[key]) ? listOf(value) : value } : {};
+      const set = key ? { [key]: typedValue(key, value, now[key]) } : {};
       const amended = await post(`api/runs/${result.id}/amend`, { set, ...rest }).catch((error) => {
         throw Object.assign(error, { field: error.field === key ? "value" : error.field });
       });

@@ -1,6 +1,7 @@
 // A run in progress, large enough to read from across the room, with its buttons.
 
 import { get, post } from "./api.js";
+import { CHECK_METHOD } from "./checks.js";
 import { badge, button, el, fill, toast } from "./dom.js";
 import { ask } from "./form.js";
 import { duration, scientific, significant, words } from "./format.js";
@@ -48,11 +49,11 @@ export function liveView(first, onResult) {
     fill(
       values,
       troubles.length > 0 && el("p", { class: "notice bad" }, staleWords(troubles)),
-      live.method === "consolidation" ? settlement(live) : conductivity(live, now.result),
+      answer(live, now.result),
       progress(live),
       readouts(live),
       // Its line is always there, so that the buttons below do not move under a finger.
-      el("p", { class: "prompt" }, live.message),
+      live.method !== CHECK_METHOD && el("p", { class: "prompt" }, live.message),
     );
   }
 
@@ -79,6 +80,16 @@ export function intervalWords(low, high, percent) {
 
 function staleWords(troubles) {
   return `These values are not live. ${troubles.map((each) => each.join(": ")).join("; ")}.`;
+}
+
+function answer(live, result) {
+  if (live.method === CHECK_METHOD) return instruction(live);
+  return live.method === "consolidation" ? settlement(live) : conductivity(live, result);
+}
+
+/** In a check, what matters from across the room is what to do next. */
+function instruction({ check, message }) {
+  return el("div", { class: "answer" }, el("p", { class: "muted" }, check && `${words(check)} check`), el("p", { class: "prompt instruction" }, message));
 }
 
 function conductivity(live, result) {

@@ -35,6 +35,13 @@ const RARER = [
   { name: "test.head_offset", label: "Head offset", example: "0 cm", hint: "Added to each head that is read" },
   { name: "specimen.area", label: "Specimen area", example: "81.07 cm2", hint: "In place of its diameter" },
 ];
+const APPARATUS = [
+  { name: "apparatus.zero", label: "Zero", example: "2 ± 0.5 mm", hint: "The head that is read at no flow" },
+  { name: "apparatus.leak", label: "Leak", example: "0.002 ± 0.001 mL/h", hint: "Lost with the valve shut" },
+  { name: "apparatus.compliance", label: "Compliance", example: "0.8 ± 0.1 mL/m", hint: "Taken up by tubes and air" },
+  { name: "apparatus.empty_cell", label: "Empty cell", kind: "pairs", example: "3 mm at 0.3 mL/s; 31 mm at 3 mL/s", hint: "Head lost with no specimen, at 20 °C", wide: true },
+  { name: "apparatus.thermometer_in_flow", label: "Thermometer", kind: "json", choices: [["", "As the rig has it"], ["true", "In the flowing water"], ["false", "Elsewhere"]] },
+];
 
 /** For each method that a rig runs: the roles of which it needs one, and its own fields. */
 export const METHODS = {
@@ -42,6 +49,7 @@ export const METHODS = {
     roles: ["outflow", "inflow"],
     specimen: [{ name: "specimen.tapping_distance", label: "Between tappings", hint: "If not the whole length" }],
     test: [
+      { name: "test.head", label: "Head", example: "30 ± 0.1 cm", hint: "Where no head is read" },
       { ...REPEATS, hint: "At each head" },
       { name: "test.heads", label: "Head steps", example: "1" },
       { name: "test.steady_for", label: "Steady for", example: "30 s", hint: "Empty: until head and flow hold" },
@@ -49,6 +57,7 @@ export const METHODS = {
       WATER,
     ],
     more: [{ name: "test.collect_volume", label: "Collect a volume", example: "250 mL" }, ...RARER],
+    apparatus: APPARATUS,
   },
   "falling-head": {
     roles: ["head", "head_upper"],
@@ -62,6 +71,7 @@ export const METHODS = {
       WATER,
     ],
     more: RARER,
+    apparatus: APPARATUS,
   },
   consolidation: {
     roles: ["settlement"],
@@ -90,7 +100,7 @@ export const METHODS = {
 
 export function fieldsOf(method) {
   const own = METHODS[method];
-  return own ? [...SAMPLE, ...specimenFields(own), ...own.test, ...own.more] : SAMPLE;
+  return own ? [...SAMPLE, ...specimenFields(own), ...own.test, ...own.more, ...(own.apparatus ?? [])] : SAMPLE;
 }
 
 function specimenFields({ specimen, reworded }) {
@@ -116,13 +126,16 @@ export function testCards(method, values, withoutNames = []) {
     .map((name) => ({ name, label: labelOf(name), kind: typeof values[name] === "string" ? null : "json" }));
   const fields = (list) =>
     el("div", { class: "fields" }, list.filter((each) => !withoutNames.includes(each.name)).map((each) => field({ ...each, value: values[each.name] })));
-  const more = [...own.more, ...extra];
+  // Open where it holds a value: nothing that enters k is sent unseen.
+  const folded = (title, list, ...about) =>
+    el("details", { class: "card", open: list.some((each) => each.name in values) }, el("summary", {}, title), about, fields(list));
+  const overrides = el("p", { class: "muted about" }, "A value typed here is used for this test, in place of the check on record.");
   return [
     card("Sample", fields(SAMPLE)),
     card("Specimen", fields(specimenFields(own))),
     card("Test", fields(own.test)),
-    // Open where it holds a value: nothing that enters k is sent unseen.
-    el("details", { class: "card", open: more.some((each) => each.name in values) }, el("summary", {}, "More settings"), fields(more)),
+    ...(own.apparatus ? [folded("Checks of the apparatus", own.apparatus, overrides)] : []),
+    folded("More settings", [...own.more, ...extra]),
   ];
 }
 

@@ -1,6 +1,7 @@
 // The bench at a glance.
 
 import { address, get } from "../lib/api.js";
+import { checksView } from "../lib/checks.js";
 import { badge, card, el, fill, heading, setText } from "../lib/dom.js";
 import { dateAndTime, words } from "../lib/format.js";
 import { instrumentView } from "../lib/instrument.js";
@@ -107,13 +108,15 @@ async function leadingPlot({ run, step, k_ref_m_s: k }) {
 function idleRig(node, name) {
   const start = () => el("a", { class: "button primary", href: address("#/start", { rig: name }) }, "Start a test");
   const [last, actions] = [el("div", { class: "stack" }), el("div", { class: "actions" }, start())];
-  node.append(heading(name, "No test is running", badge("idle")), last, actions);
+  const checks = checksView(name);
+  node.append(heading(name, "No test is running", badge("idle")), last, checks.node, actions);
   let askedAt = 0;
 
   // Asked again and again, since the result may be amended from elsewhere.
   return async () => {
     if (Date.now() - askedAt < LAST_RESULT_EVERY_MS) return;
     askedAt = Date.now();
+    checks.refresh();
     const rigs = await get("api/rigs").catch(() => null);
     if (!rigs) askedAt = 0;
     const run = rigs?.[name]?.last_runs[0];

@@ -11,6 +11,8 @@ import { METHODS, fieldsOf, flatten, testCards } from "../lib/test-fields.js";
 // What belongs to the rig and the job is remembered. What was true of one specimen or one day is not.
 const REMEMBERED = /^(sample\.(project|tested_by|client|laboratory)|specimen\.(diameter|area|length|tapping_distance)|(test|accuracy|limits)\..*)$/;
 const FORGOTTEN = ["test.temperature", "test.exclude_trials", "test.load_times", "test.dial_start"];
+// A key that is not typed where the rig has one of these roles.
+const READ_BY = { "test.temperature": ["temperature"], "test.head": ["head", "head_upper"] };
 
 addView({
   path: "start",
@@ -23,7 +25,7 @@ addView({
     const roles = Object.keys(rig.channels);
     const fitting = Object.keys(METHODS).filter((each) => METHODS[each].roles.some((role) => roles.includes(role)));
     const methods = fitting.length ? fitting : Object.keys(METHODS);
-    const first = methods.find((each) => each === rig.last_runs[0]?.method) ?? methods[0];
+    const first = rig.last_runs.find((each) => methods.includes(each.method))?.method ?? methods[0];
     const [top, busy, cards] = [heading(`Start a test on ${name}`, " "), el("div"), el("div", { class: "stack" })];
     const typed = {}; // what was typed of the sample and specimen outlasts a change of method
     cards.addEventListener("input", ({ target }) => {
@@ -34,7 +36,7 @@ addView({
       const last = rig.last_runs.find((each) => each.method === method);
       const kept = Object.entries(flatten(last?.test ?? {})).filter(([key]) => REMEMBERED.test(key) && !FORGOTTEN.includes(key));
       const carried = Object.entries(typed).filter(([key]) => fieldsOf(method).some((each) => each.name === key));
-      const needless = roles.includes("temperature") ? ["test.temperature"] : [];
+      const needless = Object.keys(READ_BY).filter((key) => READ_BY[key].some((role) => roles.includes(role)));
       cards.replaceChildren(...testCards(method, Object.fromEntries([...kept, ...carried]), needless));
       const remembered = `The geometry and settings are those of run ${last?.id}. Check them against this specimen.`;
       setText(top.querySelector("p"), last ? remembered : "Give each value with its unit, as in 15.5 cm.");

@@ -1,0 +1,95 @@
+"""Takes the operator through a check of the apparatus in the terminal."""
+
+import sys
+import textwrap
+from argparse import ArgumentParser, Namespace
+
+from permead.cli.client import call, daemon_url
+from permead.cli.common import add_config, add_json, print_result
+from permead.cli.watch import watch
+from permead.errors import InputError
+from permead.methods.analysis import Analysis
+from permead.methods.apparatus.phases import GUIDES, Procedure
+from permead.records import Document
+from permead.runner.apparatus import checks_on_record, source_for
+from permead.settings.apparatus import CHECK_METHOD
+from permead.settings.bench import Bench, read_bench
+from permead.settings.table import Table
+
+_OPTIONS = {
+    "standpipe_diameter": 'its bore, such as "3 ± 0.02 mm"',
+    "standpipe_area": "in place of its diameter",
+    "volume": 'the water that you will add, such as "4 ± 0.02 mL"',
+    "duration": "how long to watch (default: 24 h for a standpipe, 1 h for a beaker)",
+    "steady_for": 'how long each level is read for, such as "30 s"',
+    "flows": "how many steady flows to measure (default: 3)",
+    "temperature": "the water's, where the rig has no thermometer",
+}
+"""Keys of the check's [test] table."""
+STANDPIPE = ("standpipe_diameter", "standpipe_area")
+
+
+def add_check_options(parser: ArgumentParser, *keys: str) -> None:
+    parser.add_argument("rig", metavar="RIG", help="its name in the bench file")
+    for key in keys:
+        parser.add_argument(_flag(key), metavar="VALUE", help=_OPTIONS[key])
+    parser.add_argument("--by", metavar="NAME", help="who makes the check")
+    parser.add_argument("--yes", "-y", action="store_true", help="the rig is ready: do not ask")
+    add_config(parser)
+    add_json(parser)
+
+
+def make_check(args: Namespace, check: str, **more: object) -> int:
+    bench = read_bench(args.config)
+    given = {key: value for key in _OPTIONS if (value := getattr(args, key, None)) is not None}
+    test = {"method": CHECK_METHOD, "rig": args.rig, "test": {"check": check, **given, **more}}
+    if args.by:
+        test["sample"] = {"tested_by": args.by}
+    procedure = _procedure(bench, test)
+    daemon_url(bench)  # before the operator is sent to the rig
+    _tell(GUIDES[procedure].preparation)
+    if sys.stdin.isatty() and not args.yes:
+        _tell("Press Enter when that is done.")
+        sys.stdin.readline()
+    run_id = call(bench, "POST", "/api/runs", test)["id"]
+    try:
+        document = watch(bench, run_id, instructs=True)
+    except KeyboardInterrupt:
+        _tell(f"The check goes on; `permead run stop {run_id}` ends it.")
+        raise
+    print_result(document, args.json)
+    _tell(_standing(bench, document))
+    return int(document["state"] == "failed")
+
+
+def _procedure(bench: Bench, test: Document) -> Procedure:
+    """Refuses what the daemon would, before any work is done on the rig."""
+    try:
+        return Procedure(Analysis(Table(test), source_for(bench, test)).document()["procedure"])
+    except InputError as error:
+        message = str(error).replace("tappings = false", "--no-tappings")
+        for key in _OPTIONS:
+            message = message.replace(f"[test] {key}:", f"{_flag(key)}:")
+        for key in STANDPIPE:
+            message = message.replace(key, _flag(key))
+        raise InputError(message, error.field) from None
+
+
+def _standing(bench: Bench, document: Document) -> str:
+    rig = document["rig"]
+    if document["verdict"] != "valid":
+        return f"This check is {document['verdict']}, so it is not on record and no run uses it."
+    for row in checks_on_record(bench, rig):
+        if any(each["procedure"] == document["procedure"] for each in row["procedures"]):
+            if row["run"] == document["id"]:
+                return f"This check is on record for {rig}. Runs that start from now on use it."
+            return f"This check is stored, but runs do not use it. {row['remark']}"
+    return "This check is stored."
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
+def _tell(text: str) -> None:
+    print(f"\n{textwrap.fill(text, 96)}", file=sys.stderr, flush=True)
