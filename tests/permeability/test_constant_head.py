@@ -148,7 +148,9 @@ def test_a_supply_bottle_alone_or_against_the_outflow():
         return [Frame(t, {**v, "inflow": 2000 - factor * v["outflow"]}) for t, v in frames]
 
     assert_right(run(changed(with_bottle(1), "outflow", lambda t, g: None), {"inflow": "g"}))
-    assert_right(run(with_bottle(1.2), {"inflow": "g"}))
+    leaking = run(with_bottle(1.2), {"inflow": "g"})
+    assert_right(leaking, 1.1 * K)
+    assert leaking["ci95_m_s"][0] < K < 1.2 * K < leaking["ci95_m_s"][1]
     for factor in (0.7, 1.5):
         assert "flow-imbalance" in codes(run(with_bottle(factor), {"inflow": "g"}))
 

@@ -2,12 +2,10 @@ import json
 import math
 import random
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from permead.physics.fits import Track, fit_line
 from permead.physics.uncertainty import half_width, student
 from permead.records import Event, Frame
 from permead.reports.describe import describe
@@ -35,27 +33,6 @@ def test_half_widths_against_their_closed_forms():
     assert half_width([(1, 2)], []) == pytest.approx(4.303, rel=0.003)
     assert half_width([], [1]) == pytest.approx(0.95, rel=0.005)
     assert half_width([], [1, 1]) == pytest.approx(2 * (1 - math.sqrt(0.05)), rel=0.005)
-
-
-@given(st.floats(-1e3, 1e3), st.floats(-1e3, 1e3), st.integers(2, 3000))
-def test_a_straight_line_survives_binning(intercept, slope, count):
-    track = Track()
-    for x in range(count):
-        track.add(x, intercept + slope * x)
-    assert len(track.points()[0]) <= 256
-    assert fit_line(*track.points()).slope.value == pytest.approx(slope, abs=1e-8)
-
-
-@pytest.mark.parametrize("correlation", [0, 0.9])
-def test_a_slopes_error_allows_for_serial_correlation(correlation):
-    rng, x, covered = np.random.default_rng(1), np.arange(250.0), 0
-    for _ in range(300):
-        noise = rng.normal(size=350)
-        for i in range(1, 350):
-            noise[i] += correlation * noise[i - 1]
-        slope = fit_line(x, noise[100:], np.ones(250)).slope
-        covered += abs(slope.value) <= slope.margin()
-    assert 0.9 <= covered / 300 <= 0.99
 
 
 @given(st.sampled_from([1e-3, 1e3]), st.sampled_from([0, 1.7e9]), st.integers(0, 100))

@@ -99,3 +99,13 @@ def _solve(
     creep = np.where(both, creep, only_creep * ~primary_wins)
     left = rise - primary[..., None] * u - creep[..., None] * c
     return (left * left).sum(axis=-1), y.mean() - primary * u_mean - creep * c_mean, primary, creep
+
+
+def inflow_share(age: Array) -> Array:
+    """Of the water that a specimen takes in at its inlet under a new head there, to four terms.
+
+    `age` is the time over L²/(π²·cv).
+    """
+    modes = np.arange(1, 5.0)[:, None] ** 2
+    rest = 6 / np.pi**2 * (np.exp(-np.minimum(modes * age, 50)) / modes).sum(axis=0)
+    return np.where(age > 0, 1 - rest, 0.0)

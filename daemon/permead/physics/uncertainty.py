@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 _Z = {0.95: 1.959964, 0.997: 2.967738}
 _FEW = {0.95: (12.706, 4.303, 3.182), 0.997: (212.2, 18.216, 8.891)}
@@ -19,6 +20,9 @@ class Estimate(NamedTuple):
 
     def margin(self, confidence: float = 0.95) -> float:
         return student(self.dof, confidence) * self.error
+
+    def over(self, divisor: float) -> "Estimate":
+        return Estimate(self.value / divisor, self.error / divisor, self.dof)
 
     def exceeds(self, limit: float, explained: float = 0.0) -> bool:
         """Whether it is beyond a limit, and beyond what noise and a known cause could make."""
@@ -39,7 +43,7 @@ def student(dof: float, confidence: float = 0.95) -> float:
         (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
         (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
     )
-    return z + sum(term / dof**power for power, term in enumerate(terms, start=1))
+    return z + sum(term * (1 / dof) ** power for power, term in enumerate(terms, start=1))
 
 
 def added(errors: Sequence[tuple[float, float]]) -> tuple[float, float]:
@@ -74,3 +78,17 @@ def half_width(random: Sequence[tuple[float, float]], limits: Sequence[float]) -
     for _ in range(5):
         width -= float(shape @ (np.sin(width * w) / w) - 0.95) / float(shape @ np.cos(width * w))
     return width * total * student(dof) / _Z[0.95]
+
+
+def half_width_of_mixture(
+    weights: NDArray[np.float64], means: NDArray[np.float64], spreads: NDArray[np.float64]
+) -> float:
+    """How far from zero 95 % of a weighted sum of normal distributions lies."""
+    matters = weights > 1e-4 * weights.max()
+    weights, means, spreads = weights[matters], np.abs(means[matters]), spreads[matters] + 1e-300
+    reach = means + _Z[0.95] * spreads
+    widths = np.geomspace(0.8 * reach.min(), 1.01 * reach.max(), 40)
+    z = np.clip((widths[:, None] + np.array([[[1.0]], [[-1.0]]]) * means) / spreads, -8, 8)
+    # The normal integral by Page's approximation, which is good to 0.0002.
+    inside = np.tanh(0.7988 * z * (1 + 0.04417 * z**2)).mean(axis=0) @ weights / weights.sum()
+    return float(np.interp(0.95, inside, widths))

@@ -5,6 +5,12 @@ from permead.reports.model import Cell, Column, Fact, Facts, Grid, Report, Trace
 from permead.reports.permeability_plots import plots_of
 from permead.reports.specimen import scaled, specimen_facts
 
+_MEASURED = (
+    *("fit", "scatter", "drift", "bend", "resolution", "room", "storage"),
+    *("thermometer", "non-darcy", "both ends"),
+)
+"""The sources of a budget that come from the readings themselves."""
+
 
 def describe(document: Document, traces: Traces) -> Report:
     title = f"{document['method'].capitalize()} permeability test"
@@ -12,7 +18,9 @@ def describe(document: Document, traces: Traces) -> Report:
         specimen_facts(document["specimen"]),
         _apparatus(document),
         _trials(document),
+        _corrections(document),
         _budget(document),
+        _unchecked(document),
     ]
     return Report(title, _headline(document), sections, plots=plots_of(document, traces))
 
@@ -47,6 +55,16 @@ def _apparatus(document: Document) -> Facts:
         Fact("Plate thickness", scaled(apparatus["plate_thickness_m"], 100), "cm"),
         Fact("Plate conductivity", apparatus["plate_conductivity_m_s"], "m/s", ".2e"),
     ]
+    # A result of an earlier analysis has none of the checks.
+    flows = [1e6 * each["flow_m3_s"] for each in apparatus.get("empty_cell", ())]
+    for key, label, value, unit in (
+        ("zero", "Head's zero", scaled(apparatus.get("zero_m"), 1000), "mm"),
+        ("leak", "Leak", scaled(apparatus.get("leak_m3_s"), 3.6e9), "mL/h"),
+        ("compliance", "Compliance", scaled(apparatus.get("compliance_m2"), 1e6), "mL/m"),
+        ("empty_cell", "Empty cell checked up to", max(flows, default=None), "mL/s"),
+    ):
+        origin = apparatus.get("origins", {}).get(key)
+        rows.append(Fact(f"{label} ({origin})" if origin else label, value, unit, ".3g"))
     return Facts("Apparatus", rows)
 
 
@@ -92,6 +110,31 @@ def _use(trial: Document) -> str:
     return "yes" if trial["used"] else f"no: {trial['reason']}"
 
 
+def _corrections(document: Document) -> Grid:
+    columns = [Column("For"), Column("Change of k", "%", "+.1f"), Column("Why")]
+    rows = [
+        [each["source"], each["effect_pct"], each["message"]]
+        for each in document.get("corrections", ())
+    ]
+    return Grid("Corrections", columns, rows)
+
+
+def _unchecked(document: Document) -> Grid:
+    columns = [
+        Column("Check"),
+        Column("k could be"),
+        Column("By", "%", ".0f"),
+        Column("To check it"),
+    ]
+    sides = {"either": "higher or lower"}
+    rows = [
+        [each["check"], sides.get(side, side), each["effect_pct"], each["advice"]]
+        for each in document.get("unchecked", ())
+        for side in [each["could_be"]]
+    ]
+    return Grid("Not checked on this rig", columns, rows)
+
+
 def _budget(document: Document) -> Grid:
     columns = [
         Column("Source"),
@@ -107,6 +150,6 @@ def _budget(document: Document) -> Grid:
 
 
 def _basis(term: Document) -> str:
-    if term["source"] in ("fit", "scatter", "drift", "bend", "resolution"):
-        return "measured"
-    return "assumed" if term["assumed"] else "stated"
+    if term["assumed"]:
+        return "assumed"
+    return "measured" if term["source"] in _MEASURED else "stated"

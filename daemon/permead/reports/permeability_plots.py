@@ -65,6 +65,7 @@ def _heads(document: Document, traces: Traces) -> tuple[list[float], list[float]
     celsius, apparatus = document["temperature_c"] or 20.0, document["apparatus"]
     added = 100 * (
         apparatus["head_offset_m"]
+        - (apparatus.get("zero_m") or 0.0)
         + water.head_of(1000 * apparatus["applied_pressure_kpa"], celsius)
     )
 
@@ -72,11 +73,13 @@ def _heads(document: Document, traces: Traces) -> tuple[list[float], list[float]
         scale = 0.1 if trace.label == "mm" else 100 * water.head_of(1000, celsius)
         return [value * scale for value in trace.y]
 
-    upper, lower = traces.get("head") or traces.get("head_upper"), traces.get("head_lower")
+    upper, lower = traces.get("head"), traces.get("barometer")
+    if upper is None:
+        upper, lower = traces.get("head_upper"), traces.get("head_lower")
     if upper is None or ("head" not in traces and lower is None):
         return [], []
     heads = [head + added for head in centimetres(upper)]
-    if lower and "head" not in traces:
+    if lower:
         heads = (heads - np.interp(upper.x, lower.x, centimetres(lower))).tolist()
     return list(upper.x), heads
 
@@ -104,6 +107,8 @@ def _darcy(document: Document) -> Iterator[Plot]:
     if document["method"] != "constant-head" or document["k_ref_m_s"] is None:
         return
     trials = [each for each in document["trials"] if each["k_m_s"]]
+    if not trials:
+        return
     steepest = 1.05 * max(each["gradient"] for each in trials)
     series = [
         Series("Darcy's law", [0.0, steepest], [0.0, steepest * document["k_ref_m_s"]], "dashed")

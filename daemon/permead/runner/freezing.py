@@ -18,6 +18,8 @@ _OWN = (
     "permead.physics.",
     "permead.records.",
     "permead.settings.accuracy.",
+    "permead.settings.apparatus.",
+    "permead.signals.",
     "permead.units.",
     "permead.runner.interruptions.",
 )

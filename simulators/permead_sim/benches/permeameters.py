@@ -107,6 +107,7 @@ async def add_falling_head(
         "head": "standpipe.level",
         "temperature": "standpipe.water",
         "accuracy": {"head": "0.5 mm", "temperature": "0.1 K"},
+        "apparatus": {"zero": "0 ± 0.5 mm", "leak": "0 ± 0.01 mL/h"},
     }
     bench.tests["falling-head"] = {
         "method": "falling-head",

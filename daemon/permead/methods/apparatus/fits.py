@@ -12,6 +12,8 @@ FEWEST_READINGS = 8
 """Two for each quarter of a window, and twice the terms of the largest fit."""
 _NOISE_ALLOWANCE = 4.0
 """The range of four means is under 3.6 of their standard deviations 95 % of the time."""
+_MOST_NOISE_M = 0.01
+"""Among a few readings a jump passes for noise, and no head's noise moves its mean this far."""
 _STAIRCASE = 1.5
 """A display that steps once, half way through, tilts a line by 1.5 steps over its length."""
 _MOST_CORRELATION = 0.95
@@ -35,7 +37,7 @@ def level_of(series: Series, step: float) -> Level:
     # Second differences see no drift, and their median sees no jump. Neighbours share readings
     # through the spike filter, so every other one is taken.
     noise = float(np.median(np.abs(np.diff(values[::2], 2)))) / (0.6745 * math.sqrt(6))
-    explained = _NOISE_ALLOWANCE * noise / math.sqrt(len(values) / 8) + step
+    explained = min(_NOISE_ALLOWANCE * noise / math.sqrt(len(values) / 8), _MOST_NOISE_M) + step
     return Level(float(values.mean()), spread + step / 2, max(0.0, spread - explained))
 
 

@@ -1,37 +1,55 @@
-"""The systematic errors of k. They are shared by all trials, so more trials do not shrink them."""
+"""The errors of k that all trials share, so that more trials do not shrink them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from permead.methods.permeability.plan import Plan
-from permead.methods.permeability.trial import Trial
+from permead.methods.permeability.keys import Plan, metres
 from permead.physics import water
 from permead.settings.accuracy import Accuracy
 from permead.units import Quantity
 
+# Limits that are assumed where none is stated: a caliper, a rule, and ordinary instruments.
 _DIAMETER = 0.0001
 _LENGTH = 0.0005
 _STANDPIPE = 0.01
 _PLATE = 0.1
 _PRESSURE = 0.01
-_EVAPORATION = 0.2
-_VISCOSITY = 1e-4
-"""For each kelvin from the reference: how far published viscosities disagree."""
+_LOSS = 0.2
+_COMPLIANCE = 0.1
+_EMPTY_CELL = 0.05
 _ASSUMED = {
     "head": Accuracy(0.0, 0.001, "length"),
     "temperature": Accuracy(0.0, 0.5, "temperature"),
     "balance": Accuracy(0.001, 0.0, ""),
     "meter": Accuracy(0.01, 0.0, ""),
 }
+_VISCOSITY = 1e-4
+"""For each kelvin from the reference: how far published viscosities disagree."""
+_PAST_THE_CHECK = 0.25
+"""Of the empty cell's loss, for each doubling of the flow beyond those at which it was checked."""
 
 
-class Term(NamedTuple):
+class Limit(NamedTuple):
     source: str
-    limit: float
-    """As a share of k; rectangular."""
+    share: float
+    """Of k; rectangular."""
     assumed: bool
     advice: str
+
+
+class Typical(NamedTuple):
+    """The trials' means."""
+
+    head: float
+    flow: float
+    duration: float
+    celsius: float
+    zero_effect: float
+    """What an error of the zero at its limit does to k, as a share."""
+    soil_share: float
+    """Of the head, after the plates or the empty cell."""
+    temperature_limit: float | None
 
 
 def _head_accuracies(plan: Plan) -> dict[str, Accuracy]:
@@ -39,122 +57,130 @@ def _head_accuracies(plan: Plan) -> dict[str, Accuracy]:
     return stated or {"head": _ASSUMED["head"]}
 
 
-def _metres(accuracy: Accuracy) -> float:
-    return water.head_of(accuracy.offset, 20) if accuracy.kind == "pressure" else accuracy.offset
+def _stated_zero_limit(plan: Plan) -> float | None:
+    """The widest that is stated, since they all speak of the one zero."""
+    offset, zero = plan.head_offset, plan.apparatus.zero
+    typed = plan.collection.head if plan.collection else None
+    limits = [each.limit for each in (zero, typed) if each]
+    if offset.limit is not None:
+        limits.append(metres(offset._replace(value=offset.limit), 20))
+    if accuracies := [each for role, each in plan.accuracy.items() if role.startswith("head")]:
+        limits.append(
+            sum(metres(Quantity(each.offset, None, each.kind), 20) for each in accuracies)
+        )
+    return max((each for each in limits if each is not None), default=None)
 
 
 def head_zero_limit(plan: Plan) -> float:
-    return sum(map(_metres, _head_accuracies(plan).values())) + (plan.head_offset.limit or 0.0)
+    stated = _stated_zero_limit(plan)
+    return _ASSUMED["head"].offset if stated is None else max(stated, 1e-9)
 
 
-def systematic(
-    plan: Plan, trials: Sequence[Trial], weights: Sequence[float], leverage: float
-) -> list[Term]:
-    """`leverage` is how much porous plates magnify an error of the measured conductance."""
-
-    def mean(values: Iterator[float]) -> float:
-        return sum(weight * value for weight, value in zip(weights, values, strict=True))
-
-    per_head = mean(1 / trial.head for trial in trials)
-    measured = [*_head_terms(plan, per_head, all(t.fitted_offset is not None for t in trials))]
-    area = plan.specimen.area
-    measured.append(
-        _stated(
-            "diameter",
-            area,
-            2 * _DIAMETER / plan.specimen.diameter,
-            "Measure the diameter more closely.",
-        )
-    )
-    if plan.standpipe:
-        advice = "Find the standpipe's area by weighing the water that it holds."
-        pipe, tailwater = plan.standpipe.area, plan.standpipe.tailwater_area
-        for name, quantity in (("standpipe", pipe), ("tailwater", tailwater)):
-            if quantity:
-                term = _stated(name, quantity, _STANDPIPE, advice)
-                measured.append(
-                    term._replace(limit=term.limit * plan.standpipe.effective_area / quantity.value)
-                )
-    else:
-        per_flow = mean(1 / trial.flow for trial in trials)
-        measured += _flow_terms(plan, per_flow, mean(1 / (t.flow * t.duration) for t in trials))
-        stated = plan.collection.evaporation if plan.collection else None
-        if plan.collection and plan.collection.correct_evaporation and trials[0].evaporation:
-            loss = mean(abs(t.evaporation.value if t.evaporation else 0.0) / t.flow for t in trials)
-            share = _stated(
-                "evaporation", stated or Quantity(1.0), _EVAPORATION, "Cover the beaker."
-            )
-            measured.append(share._replace(limit=share.limit * loss))
+def systematic(plan: Plan, typical: Typical) -> list[Limit]:
+    measured = [
+        *_of_head(plan, typical),
+        *(_of_standpipe(plan) if plan.standpipe else _of_meter(plan, typical)),
+        _of_temperature(plan, typical),
+    ]
+    if plan.loss and plan.corrects_loss and "blank" not in plan.units:
+        name = "leak" if plan.loss is plan.apparatus.leak else "evaporation"
+        limit = _LOSS * abs(plan.loss.value) if plan.loss.limit is None else plan.loss.limit
+        advice = "Cover the beaker, tighten the joints, or check the loss for longer."
+        measured.append(Limit(name, limit / typical.flow, plan.loss.limit is None, advice))
     if timer := plan.accuracy.get("time"):
-        limit = timer.gain + timer.offset * mean(1 / trial.duration for trial in trials)
-        measured.append(Term("time", limit, False, "Time a longer trial."))
-    measured.append(_temperature_term(plan, mean(trial.temperature for trial in trials)))
-
-    measured += _small_terms(
-        plan, mean(t.unresolved for t in trials), mean(t.temperature for t in trials)
-    )
-
-    terms = [term._replace(limit=term.limit * leverage) for term in measured]
-    terms.append(
-        _stated("length", plan.path, _LENGTH / plan.path.value, "Measure the length more closely.")
-    )
-    if plan.plate_conductivity:
-        term = _stated(
-            "plates",
-            plan.plate_conductivity,
-            _PLATE,
-            "Run the plates with no soil, to find their k.",
-        )
-        terms.append(term._replace(limit=term.limit * (leverage - 1)))
-    return [term for term in terms if term.limit > 0]
+        limit = timer.gain + timer.offset / typical.duration
+        measured.append(Limit("time", limit, False, "Time a longer trial."))
+    away = _VISCOSITY * abs(typical.celsius - plan.reference)
+    measured.append(Limit("viscosity", away, True, "Test nearer to the reference temperature."))
+    # An error of the whole cell's resistance is all the soil's.
+    limits = [each._replace(share=each.share / typical.soil_share) for each in measured]
+    area, advice = plan.specimen.area, "Measure the {} more closely."
+    limits += [
+        _stated(
+            "diameter", area, 2 * _DIAMETER / plan.specimen.diameter, advice.format("diameter")
+        ),
+        _stated("length", plan.path, _LENGTH / plan.path.value, advice.format("length")),
+    ]
+    in_series = 1 / typical.soil_share - 1
+    limits += [each._replace(share=each.share * in_series) for each in _of_cell(plan, typical)]
+    return [each for each in limits if each.share > 0]
 
 
-def _small_terms(plan: Plan, unresolved: float, celsius: float) -> Iterator[Term]:
-    yield Term("resolution", unresolved, False, "Use a finer instrument, or a larger head.")
-    advice = "Test nearer to the reference temperature."
-    yield Term("viscosity", _VISCOSITY * abs(celsius - plan.reference), True, advice)
-
-
-def _stated(source: str, quantity: Quantity, assumed: float, advice: str) -> Term:
+def _stated(source: str, quantity: Quantity, assumed: float, advice: str) -> Limit:
     if quantity.limit is None:
-        return Term(source, assumed, True, advice)
-    return Term(source, quantity.limit / quantity.value if quantity.value else 0.0, False, advice)
+        return Limit(source, assumed, True, advice)
+    return Limit(source, quantity.limit / quantity.value if quantity.value else 0.0, False, advice)
 
 
-def _head_terms(plan: Plan, per_head: float, is_fitted: bool) -> Iterator[Term]:
+def _of_head(plan: Plan, typical: Typical) -> Iterator[Limit]:
     advice = "Zero the head channel at no flow, or use a larger head."
-    for role, accuracy in _head_accuracies(plan).items():
-        assumed = role not in plan.accuracy
-        if not is_fitted:
-            yield Term(f"{role} zero", _metres(accuracy) * per_head, assumed, advice)
-        # A fall depends on ratios of heads alone, so a gain cancels.
-        if plan.collection:
-            yield Term(f"{role} gain", accuracy.gain, assumed, "Calibrate the head channel.")
-    yield Term("head offset", (plan.head_offset.limit or 0.0) * per_head, False, advice)
-    if plan.applied_pressure.value:
-        term = _stated(
-            "applied pressure", plan.applied_pressure, _PRESSURE, "Use a finer pressure gauge."
-        )
-        yield term._replace(
-            limit=term.limit * water.head_of(plan.applied_pressure.value, 20) * per_head
-        )
+    effect = typical.zero_effect * typical.soil_share
+    yield Limit("head zero", effect, _stated_zero_limit(plan) is None, advice)
+    # A fall depends on ratios of heads alone, so a gain cancels.
+    for role, accuracy in _head_accuracies(plan).items() if plan.collection else ():
+        yield Limit(f"{role} gain", accuracy.gain, False, "Calibrate the head channel.")
+    pressure = plan.applied_pressure
+    limit = _stated("applied pressure", pressure, _PRESSURE, "Use a finer pressure gauge.")
+    yield limit._replace(share=limit.share * water.head_of(pressure.value, 20) / typical.head)
 
 
-def _flow_terms(plan: Plan, per_flow: float, per_volume: float) -> Iterator[Term]:
-    units = plan.source.units if plan.source else {}
-    role = "inflow" if "inflow" in units and "outflow" not in units else "outflow"
+def _of_standpipe(plan: Plan) -> Iterator[Limit]:
+    assert plan.standpipe is not None
+    advice = "Find the standpipe's area by weighing the water that it holds."
+    pipe, tailwater = plan.standpipe.area, plan.standpipe.tailwater_area
+    compliance = plan.apparatus.compliance or Quantity(0.0)
+    # Each counts by its share of the area that the flow is worked out with.
+    per_area = plan.water_per_head / plan.inlet_area**2
+    limit = _stated("standpipe", pipe, _STANDPIPE, advice)
+    yield limit._replace(share=limit.share * pipe.value * per_area)
+    is_assumed = compliance.limit is None
+    own = _COMPLIANCE * compliance.value if compliance.limit is None else compliance.limit
+    yield Limit("compliance", own * per_area, is_assumed, "Use stiff tubes, and flush out the air.")
+    if tailwater:
+        limit = _stated("tailwater", tailwater, _STANDPIPE, advice)
+        yield limit._replace(share=limit.share * plan.water_per_head / tailwater.value)
+
+
+def _of_meter(plan: Plan, typical: Typical) -> Iterator[Limit]:
+    role = "inflow" if "inflow" in plan.units and "outflow" not in plan.units else "outflow"
     stated = plan.accuracy.get(role) or plan.accuracy.get("volume")
-    accuracy = stated or _ASSUMED["balance" if units.get(role) == "g" else "meter"]
-    yield Term(f"{role} gain", accuracy.gain, not stated, f"Calibrate what measures the {role}.")
+    accuracy = stated or _ASSUMED["balance" if plan.units.get(role) == "g" else "meter"]
+    yield Limit(f"{role} gain", accuracy.gain, not stated, f"Calibrate what measures the {role}.")
     offset = accuracy.offset / water.NOMINAL_DENSITY if accuracy.kind == "mass" else accuracy.offset
-    share = offset * (per_flow if accuracy.kind == "flow" else per_volume)
-    yield Term(f"{role} offset", share, False, "Collect more water in each trial.")
+    share = offset / typical.flow / (1.0 if accuracy.kind == "flow" else typical.duration)
+    yield Limit(f"{role} offset", share, False, "Collect more water in each trial.")
 
 
-def _temperature_term(plan: Plan, celsius: float) -> Term:
-    stated = plan.accuracy.get("temperature")
-    kelvin = stated.offset if stated else plan.temperature and plan.temperature.limit
+def _of_temperature(plan: Plan, typical: Typical) -> Limit:
+    accuracy = plan.accuracy.get("temperature")
+    stated = [accuracy and accuracy.offset, typical.temperature_limit]
+    kelvin = max((each for each in stated if each is not None), default=None)
+    limit = _ASSUMED["temperature"].offset if kelvin is None else kelvin
+    advice = "Use a calibrated thermometer in the flow."
+    return Limit("temperature", limit * per_kelvin(typical.celsius), kelvin is None, advice)
+
+
+def per_kelvin(celsius: float) -> float:
+    """The share by which a kelvin changes the viscosity."""
     low, high = max(water.COLDEST, celsius - 1), min(water.HOTTEST, celsius + 1)
-    per_kelvin = math.log(water.viscosity(low) / water.viscosity(high)) / (high - low)
-    limit = (_ASSUMED["temperature"].offset if kelvin is None else kelvin) * per_kelvin
-    return Term("temperature", limit, kelvin is None, "Use a calibrated thermometer in the flow.")
+    return math.log(water.viscosity(low) / water.viscosity(high)) / (high - low)
+
+
+def _of_cell(plan: Plan, typical: Typical) -> Iterator[Limit]:
+    """As shares of the resistance that is in series with the soil."""
+    if plan.plates and plan.plate_conductivity and plan.plate_thickness:
+        advice = "Run the plates with no soil, to find their k."
+        limit = _stated("plates", plan.plate_conductivity, _PLATE, advice)
+        thickness = _stated("plates", plan.plate_thickness, 0.0, advice)
+        yield limit._replace(share=math.hypot(limit.share, thickness.share))
+    elif plan.empty_cell:
+        pairs = plan.apparatus.empty_cell
+        head, flow = min(pairs, key=lambda pair: abs(math.log(pair[1].value / typical.flow)))
+        advice = "Check the empty cell at flows like the test's, or measure the head at tappings."
+        limit = _stated("empty cell", head, _EMPTY_CELL, advice)
+        flows = [each.value for _, each in pairs]
+        beyond = max(
+            1.0, typical.flow / max(flows), min(flows) / typical.flow if len(flows) == 1 else 1
+        )
+        share = math.hypot(limit.share, _stated("", flow, 0.0, "").share)
+        yield limit._replace(share=share + _PAST_THE_CHECK * math.log2(beyond))

@@ -1,162 +1,197 @@
-"""The findings. Each gives its figure, the likely cause and what to do."""
+"""The findings about k. Each gives its figure, the likely cause and what to do."""
 
+import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from permead.methods.findings import Finding
 from permead.methods.permeability.budget import head_zero_limit
-from permead.methods.permeability.drift import drift_findings
-from permead.methods.permeability.evidence import Evidence
-from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.evidence import Answer, Evidence
+from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.notes import apparatus_notes
 from permead.methods.permeability.plausibility import unusual_values
-from permead.methods.permeability.remarks import apparatus_notes, record_notes
-from permead.methods.permeability.selection import Selection, pooled
-from permead.methods.permeability.trial import Trial
-from permead.physics.uncertainty import Estimate, mean_of
+from permead.methods.permeability.trial import HalfTimes, Trial
+from permead.physics.uncertainty import Estimate, added, mean_of
 from permead.records import Document
 
+_LARGE_OFFSET = 0.05
+"""A fitted zero that moves k by more than this share is a fault of the rig, and is named."""
+_WANDER = (0.005, 3)
+"""A head that wanders by over 5 mm, and three times its stated limit, follows something else."""
+_TIGHT_SOIL = 1e-10
+"""m/s. Below it the standards allow twice the scatter."""
+_BEND_CAUSES = (
+    "A wrong head zero or a leak bends the curve like this, and so does a k that changes as the "
+    "water flows. Zero the head at the tailwater level, check the joints, and repeat."
+)
 
-def findings_of(
-    plan: Plan, evidence: Evidence, selection: Selection, answer: Document
-) -> Iterator[Finding]:
-    used = selection.used
-    yield from evidence.slips
-    yield from record_notes(evidence, used)
-    if answer["k_ref_m_s"] is None:
-        yield from _no_answer(plan, evidence, selection, answer["k_upper_bound_m_s"])
+
+def findings_of(plan: Plan, evidence: Evidence, stated: Document) -> Iterator[Finding]:
+    answer, used, k = evidence.answer, evidence.used, stated["k_ref_m_s"]
+    yield from evidence.findings
+    if answer is None or k is None:
+        yield from _no_answer(plan, evidence, stated["k_upper_bound_m_s"])
         return
-    bent = list(_half_times(plan, [*used, *evidence.whole_falls]))
-    yield from bent
-    yield from drift_findings(plan, evidence, selection, bool(bent))
-    yield from _scatter(plan, used, answer["k_ref_m_s"])
-    yield from _non_darcy(plan, selection, answer["laminar_gradient"])
-    yield from _imbalance(plan, used)
+    yield from _wander(plan, answer)
+    yield from _bend(plan, answer, stated["uncertainty_pct"] / 100)
+    yield from _drift(plan, answer)
+    yield from _scatter(plan, used, answer.conductance, k)
+    yield from _non_darcy(evidence, stated["laminar_gradient"])
+    yield from _imbalance(plan, answer)
     yield from _evaporation(plan, used, evidence.idle_loss)
-    yield from unusual_values(plan, used, answer["k_ref_m_s"])
-    yield from apparatus_notes(plan, used, answer["k_ref_m_s"])
-    if answer["uncertainty_pct"] > 100 * plan.limits.resolution:
-        largest = answer["budget"][0]
+    yield from unusual_values(plan, used, k)
+    yield from apparatus_notes(plan, used, answer.temperature_range, k)
+    if stated["uncertainty_pct"] > 100 * plan.limits.resolution:
+        largest = stated["budget"][0]
         yield Finding(
             "low-resolution",
             "warning",
-            f"The readings give k only within ±{answer['uncertainty_pct']:.0f} %, over the limit "
+            f"The readings give k only within ±{stated['uncertainty_pct']:.0f} %, over the limit "
             f"of {plan.limits.resolution:.0%}. The largest source is {largest['source']}. "
             f"{largest['advice']}",
         )
 
 
-def _no_answer(
-    plan: Plan, evidence: Evidence, selection: Selection, bound: float | None
-) -> Iterator[Finding]:
-    is_log = plan.source is not None and not evidence.is_live
-    if selection.used:
+def _no_answer(plan: Plan, evidence: Evidence, bound: float | None) -> Iterator[Finding]:
+    if evidence.answer or evidence.is_cell_too_tight:
+        what, keys = "porous plates", "plate_thickness and plate_conductivity"
+        if evidence.is_cell_too_tight:
+            what, keys = "empty cell", "empty_cell under [apparatus]"
         yield Finding(
             "plates-dominate",
             "error",
-            "More water passed than the porous plates alone would let through, so the soil's share "
-            "is unknown. Check plate_thickness and plate_conductivity, or use coarser plates.",
+            f"More water passed than the {what} alone would let through, so the soil's share is "
+            f"unknown. Check {keys}, or use coarser plates.",
         )
     elif bound is not None:
-        hint = " The log's water must be a running total, not each row's own amount."
+        hints = ""
+        if plan.collection and plan.units.get("outflow") == "g":
+            hints += (
+                " That assumes a balance that does not track its zero: automatic zero tracking "
+                "swallows slow drips, so turn it off, or load the pan."
+            )
+        if plan.collection and plan.source and not evidence.is_live:
+            hints += " The log's water must be a running total, not each row's own amount."
         yield Finding(
             "no-flow",
             "error",
-            f"There was a head but no measurable flow, so k is below {bound:.1e} m/s. A valve may "
-            "be shut or a line blocked by air; if the soil is that tight, raise the head or run "
-            f"longer.{hint * (is_log and not plan.standpipe)}",
+            f"There was a head but no measurable flow, so k is below {bound:.1e} m/s.{hints} A "
+            "valve may be shut or a line blocked by air; if the soil is that tight, raise the head "
+            "or run longer.",
         )
-    elif evidence.ended:
-        reasons = "; ".join(sorted({reason for reason in selection.reasons if reason}))
-        if not evidence.has_head_readings:
-            yield Finding(
-                "no-usable-trial",
-                "error",
-                "No head was read together with a temperature. Check that their instruments are "
-                "online, or that the log's columns have numbers.",
-            )
-        elif evidence.lacks_head and not reasons and not evidence.has_flowed:
-            yield Finding(
-                "no-flow",
-                "error",
-                "There was no head, so nothing flowed and k has no bound. Check the supply, the "
-                "head's zero, and that head_upper and head_lower are not swapped.",
-            )
-        else:
-            none = "none was long enough"
-            if plan.standpipe:
-                none = "the head, as a height above the tailwater, did not fall far enough"
-            yield Finding(
-                "no-usable-trial",
-                "error",
-                f"No trial can be used: {reasons or none}. Check the head "
-                "readings against the test file's times and marks, and run it again.",
-            )
+    elif evidence.has_ended and not evidence.has_readings:
+        yield Finding(
+            "no-usable-trial",
+            "error",
+            "No head was read together with a temperature. Check that their instruments are "
+            "online, or that the log's columns have numbers.",
+        )
+    elif evidence.has_ended and not evidence.has_head:
+        yield Finding(
+            "no-flow",
+            "error",
+            "There was no head, so nothing flowed and k has no bound. Check the supply, the "
+            "head's zero, and that head_upper and head_lower are not swapped.",
+        )
+    elif evidence.has_ended:
+        reasons = "; ".join(sorted({reason for reason in evidence.selection.reasons if reason}))
+        none = "none was long enough, or the water did not rise steadily"
+        if plan.standpipe:
+            none = "the head, as a height above the tailwater, did not fall far enough"
+        yield Finding(
+            "no-usable-trial",
+            "error",
+            f"No trial can be used: {reasons or none}. Check the readings against the test "
+            "file's times and marks, and run it again.",
+        )
 
 
-def _half_times(plan: Plan, falls: Sequence[Trial]) -> Iterator[Finding]:
+def _wander(plan: Plan, answer: Answer) -> Iterator[Finding]:
+    if answer.wander > max(_WANDER[0], _WANDER[1] * head_zero_limit(plan)):
+        yield Finding(
+            "head-wanders",
+            "warning",
+            f"The head wanders by about {1000 * answer.wander:.0f} mm, which neither the flow nor "
+            "the thermometer explains. An absolute or sealed transducer follows the air's pressure "
+            "like this. Log a barometer beside it, or use a vented one and keep its vent dry.",
+        )
+
+
+def _bend(plan: Plan, answer: Answer, margin: float) -> Iterator[Finding]:
     limit = plan.standpipe.fitted_offset_limit if plan.standpipe else None
-    at_bound = [
-        t.fitted_offset for t in falls if limit and abs(t.fitted_offset or 0.0) > 0.995 * limit
-    ]
-    halves = [trial.half_times for trial in falls if trial.half_times]
-    zero = 0.0 if limit else head_zero_limit(plan)
+    moved, offset = answer.corrections.get("head zero", 0.0), 100 * answer.offset
+    is_large = abs(moved) > _LARGE_OFFSET and abs(answer.offset) > head_zero_limit(plan)
+    found = None
+    if limit and abs(answer.offset) >= limit * (1 - 1e-9):
+        found = (
+            f"ln h is not straight against time: the fitted head offset ran to its limit "
+            f"({offset:+.2f} cm), so an offset does not explain it."
+        )
+    elif not limit and (worst := _worst_half_times(plan, answer.half_times)):
+        found = (
+            f"The two halves of a fall took {worst.first:.4g} s and {worst.second:.4g} s, "
+            f"{abs(worst.first - worst.second) / fmean(worst[:2]):.1%} apart where "
+            f"{plan.limits.half_time:.0%} is allowed."
+        )
+    # An offset that was asked for is doubted only where the readings do not pin it down.
+    elif is_large and (not limit or (abs(moved) > plan.limits.drift and margin > abs(moved) / 4)):
+        found = (
+            f"The flow follows the head only with a fitted head offset of {offset:+.2f} cm, which "
+            f"moves k by {moved:+.0%}."
+        )
+    if found:
+        code = "half-time-mismatch" if plan.standpipe else "non-darcy"
+        yield Finding(code, "warning", f"{found} {_BEND_CAUSES}")
+
+
+def _worst_half_times(plan: Plan, halves: Sequence[HalfTimes]) -> HalfTimes | None:
+    limit, zero = plan.limits.half_time, head_zero_limit(plan)
+    # Among many falls, noise alone would take one past 99.7 %.
     doubtful = [
         each
         for each in halves
-        if each.mismatch.exceeds(plan.limits.half_time, zero * each.per_offset)
+        if each.mismatch.exceeds(
+            limit, zero * each.per_offset + each.mismatch.error * math.log10(len(halves))
+        )
     ]
     if len(halves) > 1 and not doubtful:
         # A bend that each fall hides in its noise shows in their mean.
-        sure = [
-            each
-            for each in halves
-            if each.mismatch.error <= 2 * min(h.mismatch.error for h in halves)
-        ]
+        least = min(each.mismatch.error for each in halves)
+        sure = [each for each in halves if each.mismatch.error <= 2 * least]
         explained = zero * fmean(each.per_offset for each in sure)
-        if mean_of([each.mismatch for each in sure]).exceeds(plan.limits.half_time, explained):
-            doubtful = sure
-    causes = (
-        "A wrong head zero or a leak bends the curve like this, and so does a k that changes as "
-        "the water flows. Zero the head at the tailwater level, check the joints, and repeat."
-    )
-    if at_bound:
-        yield Finding(
-            "half-time-mismatch",
-            "warning",
-            f"ln h is not straight against time: the fitted head offset ran to its limit "
-            f"({100 * (at_bound[0] or 0.0):+.2f} cm), so an offset does not explain it. {causes}",
+        doubtful = sure * mean_of([each.mismatch for each in sure]).exceeds(limit, explained)
+    return max(doubtful, key=lambda each: abs(each.mismatch.value), default=None)
+
+
+def _drift(plan: Plan, answer: Answer) -> Iterator[Finding]:
+    limit = math.log1p(plan.limits.drift)
+    if real := [change.value for change in answer.changes if change.exceeds(limit)]:
+        change = math.expm1(max(-5.0, min(5.0, max(real, key=abs))))
+        advice = (
+            "Fines may be washing out, a channel opening along the wall, or air dissolving. Lower "
+            "the gradient and inspect the specimen."
+            if change > 0
+            else "The specimen may be clogging, swelling or trapping gas. Use de-aired water, "
+            "check the filters, and run on until k holds."
         )
-    elif bent := [trial for trial in falls if _rests_on_offset(plan, trial)]:
-        offset = bent[0].fitted_offset or 0.0
+        if len(answer.half_times) == 1:
+            advice += " One fall cannot tell this from a leak or a wrong zero; a second fall will."
         yield Finding(
-            "half-time-mismatch",
+            "k-drifting",
             "warning",
-            f"ln h is straight against time only with a fitted head offset of {100 * offset:+.2f} "
-            f"cm, which moves k by {abs(offset) / bent[0].head:.0%}. {causes}",
-        )
-    elif doubtful:
-        worst = max(doubtful, key=lambda each: abs(each.mismatch.value))
-        yield Finding(
-            "half-time-mismatch",
-            "warning",
-            f"The two halves of a fall took {worst.first:.4g} s and {worst.second:.4g} s, "
-            f"{abs(worst.first - worst.second) / fmean(worst[:2]):.1%} apart where "
-            f"{plan.limits.half_time:.0%} is allowed. {causes}",
+            f"k {'rose' if change > 0 else 'fell'} by {abs(change):.0%} through the run, where "
+            f"{plan.limits.drift:.0%} is allowed. {advice}",
         )
 
 
-def _rests_on_offset(plan: Plan, fall: Trial) -> bool:
-    """A large offset that the readings do not pin down may be hiding a change of k."""
-    moved = abs(fall.fitted_offset or 0.0) / fall.head
-    return moved > plan.limits.drift and fall.margin > moved / 4
-
-
-def _scatter(plan: Plan, used: Sequence[Trial], k: float) -> Iterator[Finding]:
-    limit = plan.limits.scatter or (0.5 if k < 1e-10 else 0.25)
-    mean = pooled(used)[0].value
+def _scatter(plan: Plan, used: Sequence[Trial], mean: float, k: float) -> Iterator[Finding]:
+    limit = plan.limits.scatter or (0.5 if k < _TIGHT_SOIL else 0.25)
     offs = [
-        Estimate(t.conductance.value / mean - 1, t.conductance.error / mean, t.conductance.dof)
-        for t in used
+        Estimate(
+            each.value / mean - 1, each.error / mean * (1 + math.log10(len(used)) / 3), each.dof
+        )
+        for trial in used
+        if abs((each := trial.conductance).value / mean - 1) > limit
     ]
     if outliers := [abs(off.value) for off in offs if off.exceeds(limit)]:
         yield Finding(
@@ -168,56 +203,50 @@ def _scatter(plan: Plan, used: Sequence[Trial], k: float) -> Iterator[Finding]:
         )
 
 
-def _non_darcy(plan: Plan, selection: Selection, laminar: float | None) -> Iterator[Finding]:
-    levels, straight = selection.levels, selection.straight
-    if straight == len(levels):
+def _non_darcy(evidence: Evidence, laminar: float | None) -> Iterator[Finding]:
+    selection = evidence.selection
+    if selection.straight == len(selection.levels):
         return
-    change = pooled(levels[-1])[0].value / pooled(levels[0])[0].value - 1
-    cause = (
-        "turbulence, or a loss in the fittings"
-        if change < 0
-        else "a wrong head zero, piping or a side leak"
-    )
+    cause = "a wrong head zero, piping or a side leak"
+    if selection.departure < 0:
+        cause = "turbulence, a loss in the fittings, or a wrong head zero"
     found = (
-        f"Velocity is not proportional to gradient: the apparent k changes by {change:+.0%} from "
-        f"the lowest head to the highest. The likely cause is {cause}."
+        f"Velocity is not proportional to gradient: the apparent k changes by "
+        f"{selection.departure:+.0%} from the lowest head to the highest. The likely cause is "
+        f"{cause}."
     )
-    if straight > 1:
-        yield Finding(
-            "non-darcy",
-            "note",
-            f"{found} k is from gradients up to {laminar:.3g} alone; stay below that.",
-        )
+    if selection.straight > 1:
+        advice = f"k is from gradients up to {laminar:.3g} alone; stay below that."
+        yield Finding("non-darcy", "note", f"{found} {advice}")
     else:
+        advice = "No straight part remains, so k is from the lowest head; add lower heads."
+        yield Finding("non-darcy", "warning", f"{found} {advice}")
+
+
+def _imbalance(plan: Plan, answer: Answer) -> Iterator[Finding]:
+    if not answer.ends:
+        return
+    inflow, outflow, limit = answer.ends["inflow"], answer.ends["outflow"], plan.limits.flow_balance
+    supplied = max(inflow.value, inflow.margin(), 1e-3)  # one lost in its noise counts as that
+    ratio = outflow.value / supplied
+    errors = [(outflow.error / supplied, outflow.dof), (inflow.error / supplied, inflow.dof)]
+    if Estimate(ratio - 1, *added(errors)).exceeds(limit):
         yield Finding(
-            "non-darcy",
+            "flow-imbalance",
             "warning",
-            f"{found} No straight part remains, so k is from the lowest head; add lower heads.",
+            f"Outflow is {ratio:.2f} of inflow, outside {1 - limit:.2f} to {1 + limit:.2f}. The "
+            "specimen is not yet saturated, or is swelling or consolidating, or there is a leak. "
+            "Check the joints, and let it run until the two agree.",
         )
 
 
-def _imbalance(plan: Plan, used: Sequence[Trial]) -> Iterator[Finding]:
-    if ratios := [trial.balance for trial in used if trial.balance]:
-        mean, limit = mean_of(ratios), plan.limits.flow_balance
-        if mean._replace(value=mean.value - 1).exceeds(limit):
-            yield Finding(
-                "flow-imbalance",
-                "warning",
-                f"Outflow is {mean.value:.2f} of inflow, outside {1 - limit:.2f} to "
-                f"{1 + limit:.2f}. The specimen is not yet saturated, or is swelling or "
-                "consolidating, or there is a leak. Check the joints, and let it run until the "
-                "two agree.",
-            )
-
-
-def _evaporation(
-    plan: Plan, used: Sequence[Trial], idle_loss: Estimate | None
-) -> Iterator[Finding]:
-    known = [trial.evaporation for trial in used if trial.evaporation]
-    if plan.collection is None or (known and plan.collection.correct_evaporation):
+def _evaporation(plan: Plan, used: Sequence[Trial], seen: Estimate | None) -> Iterator[Finding]:
+    is_known = plan.loss is not None or "blank" in plan.units
+    if plan.collection is None or (is_known and plan.corrects_loss):
         return
-    loss, flow = mean_of(known) if known else idle_loss, fmean(trial.flow for trial in used)
-    if loss and loss.exceeds(plan.limits.evaporation * flow):
+    loss = Estimate(plan.loss.value, 0.0) if plan.loss else seen
+    flow = fmean(trial.flow for trial in used)
+    if loss and loss.value > 0 and loss.exceeds(plan.limits.evaporation * flow):
         yield Finding(
             "evaporation",
             "warning",

@@ -1,226 +1,190 @@
-"""Head and temperature from a rig's channels, with spikes removed and gaps noticed."""
+"""The record in SI: the water's temperature, the head, and the water that each meter has seen."""
 
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
 
-from permead.errors import InputError
-from permead.methods.machine import Source
-from permead.methods.permeability.plan import Plan
+import numpy as np
+
+from permead.methods.findings import Finding
+from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.record import HEAD_ROLES as HEAD_ROLES
+from permead.methods.permeability.record import Record
 from permead.physics import water
-from permead.physics.noise import Scatter
-from permead.records import Frame
+from permead.signals.arrays import Floats, Mask, overlapping, running_total
+from permead.signals.blocks import Blocks
+from permead.signals.outliers import are_amounts, misread, stray
 
-_WAIT_FOR_TEMPERATURE = 10_000
-"""Frames that are held until the first temperature arrives."""
-_MANY = 100
-_WAIT_FOR_HEAD = 100
-"""Frames that are held until the next head shows whether the last was a spike."""
-
-
-class Water(NamedTuple):
-    celsius: float
-    density: float
-    fluidity: float
-    pressure_head: float
-    """Of the applied gas pressure."""
-
-
-class Moment(NamedTuple):
-    t: float
-    reduced: float
-    """Time weighted by fluidity. In it, k is constant whatever the temperature does."""
-    level: float | None
-    """The head without the applied pressure, if it was read now."""
-    water: Water
-    values: Mapping[str, float]
-
-
-@lru_cache(maxsize=4096)
-def _water_at(celsius: float, reference: float, pressure: float) -> Water:
-    fluidity = water.fluidity(celsius, reference)
-    return Water(celsius, water.density(celsius), fluidity, water.head_of(pressure, celsius))
-
-
-@dataclass(slots=True)
-class Rhythm:
-    """When a role is usually read, and when it was not."""
-
-    last: float | None = None
-    usual: float = 0.0
-    count: int = 0
-    gaps: int = 0
-    longest: float = 0.0
-    longest_at: float = 0.0
-
-    def overdue(self, t: float, at_least: float = 2.0) -> bool:
-        return self.overdue_since(self.last or 0.0, t, at_least)
-
-    def overdue_since(self, then: float, t: float, at_least: float = 2.0) -> bool:
-        return t - then > 10 * self.usual and t - then > at_least and self.count > 5
-
-    def beat(self, t: float) -> None:
-        if self.last is not None:
-            interval = t - self.last
-            if interval > 10 * self.usual and self.overdue(t):
-                self.gaps += 1
-                if interval > self.longest:
-                    self.longest, self.longest_at = interval, self.last
-                interval = 10 * self.usual
-            self.usual += (interval - self.usual) / (self.count if self.count < 8 else 8)
-        self.last = t
-        self.count += 1
+SHORT_LOG = 40
+"""Rows. So few were written by hand. In a longer log only the first three are proofread."""
+EXPANSION = 3e-8
+"""m³ a kelvin: the 80 to 200 mL of water above a specimen swell by 1.6e-4 of their volume."""
+ZERO_PER_KELVIN = 0.001
+"""m, of a transducer with a range of 2 m."""
+ROOM_SWING = 2.0
+"""K either way. What an ordinary room is taken to do where no thermometer is read."""
+ROOM_RATE = 2 / 3600
+"""K/s. Heating that comes on, or the sun, warms a rig no faster."""
+_ODD_KELVIN = 4.0
+"""A lone temperature this far from the rest is a slip: a room does not do that for one reading."""
+_FEWEST_TO_PROOFREAD = 4
+"""Among three readings, any one could be the wrong one."""
+_ROUGHLY_SI = {"mm": 1e-3, "kPa": 0.102, "g": 1e-6, "mL": 1e-6}
+_CELSIUS = np.linspace(water.COLDEST, water.HOTTEST, 241)
+_DENSITY, _VISCOSITY = np.array([(water.density(c), water.viscosity(c)) for c in _CELSIUS]).T
 
 
 class Conditions:
-    def __init__(self, plan: Plan, source: Source) -> None:
-        units = source.units
-        self._head_role = "head" if "head" in units else "head_upper"
-        if "head" not in units and not {"head_upper", "head_lower"} <= units.keys():
-            source.lacks("head (or head_upper and head_lower)", "head [cm]")
-        if "temperature" not in units and plan.temperature is None:
-            fix = 'add temperature = "20 degC" under [test], with the water\'s real temperature'
-            raise InputError(f"{source.name} has no temperature; {fix}", "test.temperature")
-        self._offset = plan.head_offset.value
-        self._units = units
-        self.rhythms = {role: Rhythm() for role in units}
-        self.head_rhythm = self.rhythms[self._head_role]
-        # A steady pressure makes a head that wavers with the water's density.
-        self.scatter = Scatter(blur=3e-5, plain_step=0.0011)
-        self._fixed = (plan.reference, plan.applied_pressure.value)
-        self.water = _water_at(plan.temperature.value, *self._fixed) if plan.temperature else None
-        self.level: float | None = None
-        self.refused_temperatures = 0
-        self.last_refused_temperature = 0.0
-        self._unplaced: deque[Frame] = deque(maxlen=_WAIT_FOR_TEMPERATURE)
-        self._clock: tuple[float, float, float] | None = None
-        self._lower: float | None = None
-        self._heads: deque[tuple[float, float]] = deque(maxlen=2)
-        self._held: list[Moment] = []
+    def __init__(self, plan: Plan, record: Record) -> None:
+        self.plan, self.record, self.units = plan, record, plan.units
+        self.blocks = {role: channel.blocks() for role, channel in record.channels.items()}
+        self.gaps = {role: blocks.gaps() for role, blocks in self.blocks.items()}
+        self.findings: list[Finding] = []
+        roles = ("head", "head_upper") if plan.standpipe else ("outflow", "inflow")
+        self.main_role = next(role for role in roles if role in self.units)
+        """That of the volume."""
+        self.is_head_read = not self.units.keys().isdisjoint(HEAD_ROLES)
+        self.temperature = self._temperature()
+        self.head = self._head() if len(self.temperature.t) else self.temperature
+        """With all that is known to add to it. Empty until it is known."""
+        self.marks: tuple[float, float] = (math.inf, 0.0)
+        """The heads between which a fall is timed."""
+        if keys := plan.standpipe:
+            gas = water.head_of(plan.applied_pressure.value, plan.reference)
+            start = keys.head_start.value + gas if keys.head_start else math.inf
+            self.marks = (start, keys.head_end.value + gas if keys.head_end else 0.0)
 
-    def band(self, level: float, share: float, deviations: float) -> float:
-        """A change of head that is neither noise nor trifling."""
-        noise, steps = deviations * self.scatter.deviation, 2.5 * self.scatter.resolution
-        trifling = share * abs(level)
-        if trifling > noise and trifling > steps and trifling > 1e-4:
-            return trifling
-        # Among a few readings of quick falls, the curve itself passes for noise.
-        jitter = deviations * self.scatter.jitter if self.head_rhythm.count > _MANY else 0.0
-        return max(trifling, min(max(noise, steps), max(0.15 * abs(level), 0.002, jitter)), 1e-4)
+    def head_of(self, pascals: float | Floats, t: Floats) -> Floats:
+        return pascals / (np.interp(self.temperature.at(t), _CELSIUS, _DENSITY) * water.GRAVITY)
 
-    def temperature_is_stale(self, t: float) -> bool:
-        rhythm = self.rhythms.get("temperature")
-        return rhythm is not None and rhythm.overdue(t, at_least=1800)
+    def pressure_head(self, t: Floats) -> Floats:
+        return self.head_of(self.plan.applied_pressure.value, t)
 
-    def take(self, frame: Frame) -> Iterable[Moment]:
-        celsius = frame.values.get("temperature")
-        if celsius is not None:
-            if not water.COLDEST <= celsius <= water.HOTTEST:
-                self.refused_temperatures += 1
-                self.last_refused_temperature = celsius
-            else:
-                self.rhythms["temperature"].beat(frame.t)
-                # Hundredths are finer than k can feel, and few enough to be cached.
-                self.water = _water_at(round(100 * celsius) / 100, *self._fixed)
-        if self.water is None:
-            self._unplaced.append(frame)
-            return ()
-        if not self._unplaced:
-            return self._place(frame, self.water)
-        frames, now = [*self._unplaced, frame], self.water
-        self._unplaced.clear()
-        return (moment for each in frames for moment in self._place(each, now))
+    def corrected_time(self, t: Floats) -> Floats:
+        """∫ η_ref/η dt. In this time, k is constant whatever the temperature does."""
+        own = np.interp(self.temperature.value, _CELSIUS, _VISCOSITY)
+        return self.temperature._replace(value=water.viscosity(self.plan.reference) / own).integral(
+            t
+        )
 
-    def flush(self) -> Iterator[Moment]:
-        held, self._held = self._held, []
-        return map(self._accept, held)
+    def is_rate(self, role: str) -> bool:
+        return self.units[role].endswith("/s")
 
-    def _place(self, frame: Frame, now: Water) -> Iterable[Moment]:
-        moment = self._moment(frame, now)
-        if self._held or self._is_surprise(moment):
-            return self._hold(moment)
-        return (self._accept(moment),)
+    def volume(self, role: str) -> Blocks:
+        """The running total of a balance, a counter or a flow meter, in m³."""
+        blocks = self.blocks[role]
+        if len(blocks.t) < 2:
+            return blocks
+        values = blocks.integral(blocks.t) if self.is_rate(role) else blocks.value
+        density = np.interp(self.temperature.at(blocks.t[1:]), _CELSIUS, _DENSITY)
+        scale = 1e-3 / density if self.units[role].startswith("g") else 1e-6
+        return blocks._replace(value=running_total(np.diff(values) * scale))
 
-    def _moment(self, frame: Frame, now: Water) -> Moment:
-        t, values = frame
-        then, reduced, fluidity = self._clock or (t, 0.0, now.fluidity)
-        reduced += (t - then) * (fluidity + now.fluidity) / 2
-        self._clock = (t, reduced, now.fluidity)
+    def room(self) -> tuple[float, float]:
+        """How fast and how far the room can move the volume."""
+        celsius, size = (
+            self.temperature.value,
+            EXPANSION + ZERO_PER_KELVIN * self.plan.water_per_head,
+        )
+        return size * ROOM_RATE, size * (
+            float(np.ptp(celsius)) if len(celsius) > 1 else 2 * ROOM_SWING
+        )
 
-        level = None
-        if "head_lower" in values and self._head_role != "head":
-            self._lower = self._metres("head_lower", values, now)
-            self.rhythms["head_lower"].beat(t)
-        if self._head_role in values:
-            level = self._metres(self._head_role, values, now) + self._offset
-            if self._head_role != "head":
-                stale = self.rhythms["head_lower"].overdue(t)
-                level = None if self._lower is None or stale else level - self._lower
-        return Moment(t, reduced, level, now, values)
+    def noise(self, role: str) -> float:
+        """Of a single reading in m or m³, where the blocks no longer show it."""
+        return self.record.channels[role].noise * _ROUGHLY_SI.get(self.units[role], 0.0)
 
-    def _metres(self, role: str, values: Mapping[str, float], now: Water) -> float:
-        if self._units[role] == "mm":
-            return values[role] / 1000
-        return values[role] * 1000 / (now.density * water.GRAVITY)
+    def division(self, role: str) -> float:
+        """Of its display, in m, m³ or m³/s. 0 if it is not seen."""
+        return self.record.channels[role].division() * _ROUGHLY_SI.get(self.units[role], 1e-6)
 
-    def _is_surprise(self, moment: Moment) -> bool:
-        if moment.level is None or len(self._heads) < 2:
-            return False
-        (t0, h0), (t1, h1) = self._heads
-        ahead = (moment.t - t1) / (t1 - t0 or math.inf)
-        trend = (h1 - h0) * (ahead if ahead < 3 else 3)
-        miss = abs(moment.level - h1 - trend)
-        if miss <= 0.01 * abs(h1):
-            return False
-        band = self.band(h1, 0.01, 5)
-        return miss > band and max(abs(moment.level - h1), abs(h1 - h0) / 2) > band
+    def head_division(self) -> float:
+        return sum(self.division(role) for role in HEAD_ROLES if role in self.units)
 
-    def _hold(self, moment: Moment) -> Iterator[Moment]:
-        self._held.append(moment)
-        if len(self._held) > 1 and moment.level is not None:
-            before, odd = self._heads[-1][1], self._held[0].level or 0.0
-            stands_out = abs(odd - (before + moment.level) / 2) > 2 * abs(before - moment.level)
-            if stands_out and not self._is_surprise(moment):
-                self._held[0] = self._held[0]._replace(level=None)
-            self._held.pop()
-            yield from self.flush()
-            if self._is_surprise(moment):
-                self._held.append(moment)
-            else:
-                yield self._accept(moment)
-        elif len(self._held) > _WAIT_FOR_HEAD:
-            yield from self.flush()
+    def breaks(self, t: Floats) -> dict[str, Mask]:
+        """By their reason, the intervals between these times across which no trial may go on."""
+        reasons = dict.fromkeys(reason for _, reason in self.record.breaks)
+        times = {why: np.array([at for at, r in self.record.breaks if r == why]) for why in reasons}
+        return {why: overlapping(t, at, at) for why, at in times.items()}
 
-    def _accept(self, moment: Moment) -> Moment:
-        if moment.level is not None:
-            self.level = moment.level
-            self._heads.append((moment.t, moment.level))
-            self.scatter.add(moment.t, moment.level)
-            self.head_rhythm.beat(moment.t)
-        return moment
+    def unread(self, t: Floats, roles: set[str]) -> Mask:
+        """The intervals between these times that an event breaks, or one of these roles missed."""
+        tares = [at for role in roles for at in self.record.tares.get(role, ())]
+        events = np.array([*(at for at, _ in self.record.breaks), *self.record.restarts, *tares])
+        gaps, seconds = np.zeros(len(t) - 1, dtype=bool), np.diff(t)
+        for role in roles & self.gaps.keys():
+            gaps |= overlapping(t, *self.gaps[role])
+        # Where the gaps are most of the record, that is how it was read.
+        return overlapping(t, events, events) | (gaps & bool(2 * (seconds @ gaps) < seconds.sum()))
 
+    def proofread_fall(self, surge: float) -> Blocks:
+        """The head without its slips. A fall may begin with a `surge`, as a share of the head."""
+        t, rising = self.head.t, -np.log(np.maximum(self.head.value, 1e-9))
+        if len(t) < _FEWEST_TO_PROOFREAD:
+            return self.head
+        first = rising[1] - rising[0] - (rising[3] - rising[1]) * (t[1] - t[0]) / (t[3] - t[1])
+        rows = range(int(0 < first < surge), len(t) if len(t) <= SHORT_LOG else 3)
+        return self._without(self.head, misread(t, rising, rows, 1.0))
 
-class Warmth:
-    """The temperature through a trial."""
+    def proofread_total(self, total: Blocks) -> Blocks:
+        role, read = self.main_role, self.blocks[self.main_role]
+        if self.is_rate(role) or not _FEWEST_TO_PROOFREAD <= len(total.t) <= SHORT_LOG:
+            return total
+        if are_amounts(read.t, read.value) and not self.record.is_live:
+            message = (
+                f"Each {role} is in proportion to the time since the row before, so it is the "
+                "amount since that row. It must be a running total: add the column up, or type "
+                "each row as one of the test file's [[trials]]."
+            )
+            self.findings.append(Finding("not-a-total", "error", message))
+            return total
+        return self._without(total, misread(total.t, total.value, range(len(total.t)), None))
 
-    __slots__ = ("_count", "_sum", "blind", "high", "low")
+    def _without(self, blocks: Blocks, slips: list[int], role: str = "") -> Blocks:
+        t, otherwise = blocks.t, " If it is right, the flow changed there: look for a valve or air."
+        for row in slips if not self.record.is_live else ():
+            # An end that stands for much of the test may be the soil after all.
+            reach = {0: t[1] - t[0], len(t) - 1: t[-1] - t[-2]}.get(row, 0.0)
+            is_doubtful = not role and (len(t) == _FEWEST_TO_PROOFREAD or 3 * reach > t[-1] - t[0])
+            name = role or self.main_role
+            message = (
+                f"The {name} at {t[row]:g} s, {self.blocks[name].at(t[row]):g} {self.units[name]}, "
+                "is out of line with the readings beside it, and is left out. Check that row."
+            ) + otherwise * (not role)
+            self.findings.append(Finding("misread", "warning" if is_doubtful else "note", message))
+        return blocks if self.record.is_live else blocks.only(np.delete(np.arange(len(t)), slips))
 
-    def __init__(self) -> None:
-        self.low, self.high = math.inf, -math.inf
-        self.blind = False
-        self._sum, self._count = 0.0, 0
+    def _temperature(self) -> Blocks:
+        blocks, typed = self.blocks.get("temperature"), self.plan.temperature
+        if blocks is None or (typed and not len(blocks.t)):
+            assert typed is not None
+            return Blocks.of(np.zeros(1), np.array([typed.value]))
+        is_short = _FEWEST_TO_PROOFREAD <= len(blocks.t) <= SHORT_LOG
+        return self._without(
+            blocks, stray(blocks.value, _ODD_KELVIN) if is_short else [], "temperature"
+        )
 
-    def add(self, celsius: float) -> None:
-        self._sum += celsius
-        self._count += 1
-        if celsius < self.low:
-            self.low = celsius
-        if celsius > self.high:
-            self.high = celsius
+    def _head(self) -> Blocks:
+        plan, zero = self.plan, self.plan.zero
+        # Two absolute transducers see the same air, so their difference needs no barometer.
+        upper, lower = (
+            ("head", "barometer") if "head" in self.units else ("head_upper", "head_lower")
+        )
+        if plan.collection and plan.collection.head:
+            t, zero = self.blocks[self.main_role].t, 0.0
+            head = Blocks.of(t, np.full(len(t), plan.collection.head.value))
+        else:
+            head = self._metres(upper)
+        if lower in self.units and self.is_head_read:
+            if not len((below := self._metres(lower)).t):
+                return below
+            head = head._replace(value=head.value - below.at(head.t))
+        offset, t = plan.head_offset, head.t
+        added = self.head_of(offset.value, t) if offset.kind == "pressure" else offset.value
+        # A zero on record says nothing of the channel once it has been zeroed again.
+        added = added + self.pressure_head(t) - zero * (t <= self.record.zeroed_at)
+        return head._replace(value=head.value + added)
 
-    @property
-    def mean(self) -> float:
-        return min(max(self._sum / self._count, self.low), self.high)
+    def _metres(self, role: str) -> Blocks:
+        blocks = self.blocks[role]
+        if self.units[role] == "mm":
+            return blocks._replace(value=blocks.value / 1000)
+        return blocks._replace(value=self.head_of(1000 * blocks.value, blocks.t))

@@ -1,39 +1,59 @@
-"""All that a sheet or a machine found, for the summary to judge."""
+"""All that a sheet or a record shows, for the checks to judge and the result to state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from permead.methods.findings import Finding
-from permead.methods.permeability.conditions import Rhythm
-from permead.methods.permeability.trial import Trial
+from permead.methods.permeability.selection import Selection
+from permead.methods.permeability.trial import HalfTimes, Trial
 from permead.physics.uncertainty import Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """Errors and changes are shares of the conductance."""
+
+    conductance: float
+    random: dict[str, Estimate]
+    """Errors by their name in the budget."""
+    limits: dict[str, float] = field(default_factory=dict)
+    """Limits of error that were measured, by their name in the budget."""
+    corrections: dict[str, float] = field(default_factory=dict)
+    changes: Sequence[Estimate] = ()
+    """Of ln k through the test, each beyond what a wrong zero within its limit would make."""
+    half_times: Sequence[HalfTimes] = ()
+    temperature_range: tuple[float, float]
+    temperature_limit: float | None = None
+    """Typed beside the temperatures."""
+    is_temperature_logged: bool = False
+    offset: float = 0.0
+    """What the fit adds to every head, in m."""
+    unseen_zero: float = 1.0
+    """The error with which the record itself shows a wrong zero, as a share of the head."""
+    ends: dict[str, Estimate] = field(default_factory=dict)
+    """The conductance from the `inflow` and from the `outflow`, over the answer."""
+    wander: float = 0.0
+    """Of the head about the fit, in m."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
     trials: Sequence[Trial] = ()
-    in_progress: Trial | None = None
-    ended: bool = True
+    selection: Selection = field(default_factory=lambda: Selection([], [], 0))
+    answer: Answer | None = None
+    bound: float | None = None
+    """The most conductance that could have gone unseen, where there was a head and no flow."""
+    has_ended: bool = True
     is_live: bool = False
-    is_adaptive: bool = False
-    timed_out: bool = False
-    conductance_bound: float | None = None
-    """The most that could have passed unseen, where there was a head and no flow."""
-    has_flowed: bool = False
-    """Also outside any trial."""
-    lacks_head: bool = False
-    has_head_readings: bool = True
-    slips: Sequence[Finding] = ()
-    """What proofreading found in a log."""
-    emptied: int = 0
-    stalls: int = 0
-    restarts: int = 0
+    has_head: bool = True
+    has_readings: bool = True
+    is_cell_too_tight: bool = False
+    """More water passed than the empty cell alone allows."""
     idle_loss: Estimate | None = None
-    """What the beaker lost while there was no head, in m³/s."""
-    whole_falls: Sequence[Trial] = ()
-    """Falls that were timed as several trials, each taken in one piece."""
-    unsettled: Trial | None = None
-    """The last stretch that was passed over because its flow still changed under a steady head."""
-    rhythms: Mapping[str, Rhythm] = field(default_factory=dict)
-    refused_temperatures: int = 0
-    last_refused_temperature: float = 0.0
+    """What the beaker is seen to lose, in m³/s."""
+    findings: Sequence[Finding] = ()
+    """About the record itself."""
+
+    @property
+    def used(self) -> list[Trial]:
+        return [self.trials[number] for number in self.selection.used]

@@ -1,184 +1,162 @@
-"""Which trials k is taken from, and how they combine."""
+"""Which trials k is taken from, and whether they agree."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, median
-
-import numpy as np
+from statistics import fmean
 
 from permead.methods.permeability.budget import head_zero_limit
-from permead.methods.permeability.evidence import Evidence
-from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.keys import Plan
 from permead.methods.permeability.trial import Trial, same_head
 from permead.physics.uncertainty import Estimate, added
 
-_TRUST_IN_FITS = 5
-"""The most trials that the fits' own errors are worth, against the scatter that is seen."""
+UNSETTLED = "k had not settled"
+_TRUST_IN_LIMITS = 5
+"""The most trials that their own errors are worth, against the scatter that is seen."""
+_VAGUE = 0.25
+"""A head whose k is known no better than this share cannot show whether Darcy's law holds."""
 _UNREPEATED = 0.02
 """The scatter that is assumed between typed trials, where none was repeated."""
 
 
 @dataclass(frozen=True)
 class Selection:
-    trials: list[Trial]
     reasons: list[str | None]
     """For each trial, why it is left out."""
-    levels: list[list[Trial]]
-    """The sound trials at each head, lowest first."""
+    levels: list[list[int]]
+    """The sound trials at each head, lowest first, with those from before k settled."""
     straight: int
     """How many of those heads obey Darcy's law."""
+    departure: float = 0.0
+    """Of the apparent k at the highest head from that at the lowest."""
 
     @property
-    def used(self) -> list[Trial]:
-        return [
-            trial for trial, reason in zip(self.trials, self.reasons, strict=True) if reason is None
-        ]
+    def used(self) -> list[int]:
+        return [number for number, reason in enumerate(self.reasons) if reason is None]
 
 
-def select(plan: Plan, evidence: Evidence) -> Selection:
-    trials = [*evidence.trials, *([evidence.in_progress] if evidence.in_progress else [])]
-    reasons = {
-        id(trial): "excluded by the operator" if number in plan.excluded else trial.spoiled
+def select(plan: Plan, trials: Sequence[Trial], is_adaptive: bool = False) -> Selection:
+    """Trials that are adaptive last until they are sure, and may have begun before k settled."""
+    reasons = [
+        "excluded by the operator" if number in plan.excluded else trial.spoiled
         for number, trial in enumerate(trials, start=1)
-    }
-    levels = []
-    candidates = [trial for trial in trials if reasons[id(trial)] is None]
-    has_whole = any(trial.is_whole for trial in candidates)
-    lengths = [trial.duration for trial in candidates if trial.is_whole or not has_whole]
-    shortest = (min(lengths) / 2 if has_whole else max(lengths) / 5) if lengths else 0.0
-    for level in _by_head(candidates) if plan.collection else [candidates] * bool(candidates):
-        whole = [trial for trial in level if trial.is_whole]
-        if not whole:
-            # A stretch too short for a trial stands in for a head that has nothing better.
-            best = min(trial.margin for trial in level)
-            fits = not has_whole or (evidence.is_adaptive and best < 0.05)
-            whole = [t for t in level if fits and t.margin <= 3 * best and t.duration >= shortest]
-        kept = set(map(id, whole))
-        reasons.update({id(trial): trial.cut_short for trial in level if id(trial) not in kept})
-        levels += [whole] * bool(whole)
+    ]
+    sound = [number for number, reason in enumerate(reasons) if reason is None]
+    # A file that fixes the trials gets those, while it has any.
+    if plan.is_fixed and any(trials[number].is_whole for number in sound):
+        for number in sound:
+            trial = trials[number]
+            reasons[number] = "in progress" if trial.in_progress else trial.cut_short
+    levels = by_head(plan, trials, [number for number in sound if reasons[number] is None])
+    vague = [each for each in levels if _is_vague([trials[number] for number in each])]
+    for level in vague if len(vague) < len(levels) else ():
+        levels.remove(level)
+        for number in level:
+            reasons[number] = "too little water passed at this head"
+    settled = []
+    for level in levels:
+        early = _unsettled(plan, [trials[number] for number in level]) if is_adaptive else 0
+        for number in level[:early]:
+            reasons[number] = UNSETTLED
+        settled.append([trials[number] for number in level[early:]])
+    straight, departure = _straight_part(plan, settled)
+    for number in (number for level in levels[straight:] for number in level):
+        reasons[number] = "outside the laminar region"
+    return Selection(reasons, levels, straight, departure)
 
-    for level in levels if evidence.is_adaptive else ():
-        reasons.update(
-            dict.fromkeys(map(id, level[: _unsettled(plan, level)]), "k had not settled")
-        )
-    settled = [[trial for trial in level if reasons[id(trial)] is None] for level in levels]
-    straight = _straight_part(plan, settled)
-    for level in settled[straight:]:
-        reasons.update(dict.fromkeys(map(id, level), "outside the laminar region"))
-    return Selection(trials, [reasons[id(trial)] for trial in trials], levels, straight)
+
+def by_head(plan: Plan, trials: Sequence[Trial], numbers: Sequence[int]) -> list[list[int]]:
+    """Lowest first. All falls are one group, and so is a collection under a head that drifts."""
+    levels: list[list[int]] = []
+    for number in numbers:
+        trial = trials[number]
+        for level in reversed(levels):
+            last = trials[level[-1]]
+            goes_on = trial.start is not None and last.end == trial.start
+            if plan.standpipe or goes_on or same_head(last.head, trial.head):
+                level.append(number)
+                break
+        else:
+            levels.append([number])
+    return sorted(levels, key=lambda level: trials[level[0]].head)
 
 
 def weights_of(trials: Sequence[Trial]) -> list[float]:
-    """Typed trials count alike, as on paper. A measured one counts less if it is much worse."""
-    if trials[0].start is None:
-        return [1 / len(trials)] * len(trials)
-    typical = median(trial.error for trial in trials) ** 2 + 1e-6
-    weights = [1 / (trial.error**2 + typical) for trial in trials]
+    """Typed trials count alike, as on paper. A measured one counts by the water that it saw."""
+    weights = [1.0 if each.start is None else each.head * each.duration for each in trials]
     total = sum(weights)
     return [weight / total for weight in weights]
 
 
 def pooled(trials: Sequence[Trial]) -> tuple[Estimate, Estimate]:
-    """The mean conductance with the error that the fits give it, and the excess from scatter."""
-    weights = weights_of(trials)
-    mean = sum(w * trial.conductance.value for w, trial in zip(weights, trials, strict=True))
-    pairs = list(zip(weights, trials, strict=True))
-    error, dof = added([(w * trial.conductance.error, trial.conductance.dof) for w, trial in pairs])
+    """The mean conductance with the error that the trials give it, and the excess from scatter."""
+    pairs = list(zip(weights_of(trials), (trial.conductance for trial in trials), strict=True))
+    mean = sum(weight * each.value for weight, each in pairs)
+    error, dof = added([(weight * each.error, each.dof) for weight, each in pairs])
     n = len(trials)
     if n == 1:
         return Estimate(mean, error, dof), Estimate(0.0, 0.0)
-    seen = sum((w * (trial.conductance.value - mean)) ** 2 for w, trial in pairs) * n / (n - 1)
+    seen = sum((weight * (each.value - mean)) ** 2 for weight, each in pairs) * n / (n - 1)
     if seen > error**2 * (1 + 3 * math.sqrt(2 / (n - 1))):
-        # Scatter that the fits do not explain is real, and only the trials can say how large.
+        # Scatter that the errors do not explain is real, and only the trials can say how large.
         return Estimate(mean, error, dof), Estimate(0.0, math.sqrt(seen - error**2), n - 1)
-    trust = min(dof, _TRUST_IN_FITS)
+    if trials[0].start is not None:
+        return Estimate(mean, error, dof), Estimate(0.0, 0.0)
+    trust = min(dof, _TRUST_IN_LIMITS)
     both = (trust * error**2 + (n - 1) * seen) / (trust + n - 1)
-    excess = math.sqrt(max(0.0, both - error**2))
-    return Estimate(mean, min(error, math.sqrt(both)), dof + n - 1), Estimate(
-        0.0, excess, dof + n - 1
-    )
+    excess, dof = math.sqrt(max(0.0, both - error**2)), dof + n - 1
+    return Estimate(mean, min(error, math.sqrt(both)), dof), Estimate(0.0, excess, dof)
 
 
-def trend(levels: Sequence[Sequence[Trial]]) -> Estimate | None:
-    """The change of ln k from the first trial to the last, with each head's own mean taken out."""
-    levels = [level for level in levels if len(level) > 1]
-    if not levels:
-        return None
-    axes = [[np.arange(len(level), dtype=float) for level in levels]]
-    if levels[0][0].start is not None:
-        axes.append(
-            [np.array([(t.start or 0.0) + (t.end or 0.0) for t in level]) for level in levels]
-        )
-    # By order a quick early change shows best, and by time a slow one.
-    return max((_trend_along(levels, axis) for axis in axes), key=lambda each: abs(each.value))
+def trend(series: Sequence[Estimate]) -> Estimate:
+    """The change of the logarithm from the first to the last, along their straight line."""
+    n = len(series)
+    if n < 2:
+        return Estimate(0.0, 0.0)
+    levers = [(rank - (n - 1) / 2) * 12 / (n * (n + 1)) for rank in range(n)]
+    pairs = list(zip(levers, series, strict=True))
+    errors = [(lever * each.error / each.value, each.dof) for lever, each in pairs]
+    return Estimate(sum(lever * math.log(each.value) for lever, each in pairs), *added(errors))
 
 
-def _trend_along(levels: Sequence[Sequence[Trial]], axes: Sequence[np.ndarray]) -> Estimate:
-    logs = [np.log([trial.conductance.value for trial in level]) for level in levels]
-    x = np.concatenate([axis - axis.mean() for axis in axes])
-    y = np.concatenate([each - each.mean() for each in logs])
-    span = float(sum(axis[-1] - axis[0] for axis in axes))
-    levers = x / (x @ x) * span
-    trials = [trial for level in levels for trial in level]
-    error, dof = added(
-        [(abs(c) * t.error, t.conductance.dof) for c, t in zip(levers, trials, strict=True)]
-    )
-    spare = len(x) - len(levels) - 2
-    if spare >= 3:
-        about_bend = y - np.polyval(np.polyfit(x / span, y, 2), x / span)
-        scatter = math.sqrt(about_bend @ about_bend / spare * (levers @ levers))
-        if scatter > error:
-            error, dof = scatter, dof + spare
-    return Estimate(float(levers @ y), error, dof)
+def is_trending(plan: Plan, trials: Sequence[Trial], limit: float) -> bool:
+    """Beyond a limit, the noise, and what an error of the zero makes where the heads differ."""
+    from_zero = head_zero_limit(plan) * abs(trials[0].per_offset - trials[-1].per_offset)
+    change = trend([trial.conductance for trial in trials])
+    # At 95 % and not 99.7 %: going on for another trial costs less than a false warning.
+    return abs(change.value) > max(limit, from_zero + change.margin())
 
 
-def _by_head(trials: Sequence[Trial]) -> list[list[Trial]]:
-    levels: list[list[Trial]] = []
-    for trial in trials:
-        level = next(
-            (each for each in reversed(levels) if same_head(each[0].head, trial.head)), None
-        )
-        if level is None:
-            levels.append([trial])
-        else:
-            level.append(trial)
-    return sorted(levels, key=lambda level: level[0].head)
+def _is_vague(level: Sequence[Trial]) -> bool:
+    mean = pooled(level)[0]
+    return level[0].start is not None and mean.margin() > _VAGUE * mean.value
 
 
 def _unsettled(plan: Plan, level: list[Trial]) -> int:
     """How many early trials came before k stopped trending. 0 if it never did."""
-    zero = head_zero_limit(plan)
-    for skipped in range(max(0, len(level) - (plan.repeats or plan.preset.repeats)) + 1):
-        rest = level[skipped:]
-        change = trend([rest])
-        if change is None or not change.exceeds(
-            plan.target, zero * abs(1 / rest[0].head - 1 / rest[-1].head)
-        ):
-            return skipped
-    return 0
+    spare = len(level) - (plan.repeats or plan.preset.repeats)
+    settled = (n for n in range(spare + 1) if not is_trending(plan, level[n:], plan.target))
+    return next(settled, 0)
 
 
-def _straight_part(plan: Plan, levels: list[list[Trial]]) -> int:
+def _straight_part(plan: Plan, levels: list[list[Trial]]) -> tuple[int, float]:
     if len(levels) < 2:
-        return len(levels)
+        return len(levels), 0.0
     unrepeated = levels[0][0].start is None and all(len(level) == 1 for level in levels)
     means = []
     for level in levels:
         mean, scatter = pooled(level)
-        error = math.hypot(
-            mean.error / mean.value, scatter.error / mean.value, _UNREPEATED * unrepeated
-        )
-        means.append(Estimate(mean.value, error, mean.dof))
+        error = math.hypot(mean.error, scatter.error, _UNREPEATED * unrepeated * mean.value)
+        means.append(Estimate(mean.value, error / mean.value, mean.dof))
 
     def departs(number: int, limit: float) -> bool:
         lowest, this = means[0], means[number]
-        heads = [fmean(trial.head for trial in levels[each]) for each in (0, number)]
+        low, high = (fmean(trial.per_offset for trial in levels[each]) for each in (0, number))
         difference = Estimate(this.value / lowest.value - 1, *added([lowest[1:], this[1:]]))
-        return difference.exceeds(limit, head_zero_limit(plan) * (1 / heads[0] - 1 / heads[1]))
+        return difference.exceeds(limit, head_zero_limit(plan) * (low - high))
 
-    higher = range(1, len(levels))
+    higher, departure = range(1, len(levels)), means[-1].value / means[0].value - 1
     if not any(departs(number, plan.limits.non_darcy) for number in higher):
-        return len(levels)
+        return len(levels), departure
     # The curve bends gradually, so the straight part ends well before the limit is passed.
-    return next(number for number in higher if departs(number, plan.limits.non_darcy / 2))
+    return next(n for n in higher if departs(n, plan.limits.non_darcy / 2)), departure

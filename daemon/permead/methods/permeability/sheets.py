@@ -1,15 +1,20 @@
-"""Trials that were timed by hand and typed as [[trials]]."""
+"""Trials that were timed by hand and typed as [[trials]]. They get the textbook's arithmetic."""
 
 import math
+from collections.abc import Sequence
+from statistics import fmean
+from typing import NamedTuple
 
 from permead.methods.machine import Source
-from permead.methods.permeability.evidence import Evidence
-from permead.methods.permeability.plan import Plan, check_marks, read_head, read_temperature
-from permead.methods.permeability.summary import summarise
-from permead.methods.permeability.trial import HalfTimes, Trial
+from permead.methods.permeability.evidence import Answer, Evidence
+from permead.methods.permeability.keys import Plan, check_marks, metres, read_temperature
+from permead.methods.permeability.result import result_of
+from permead.methods.permeability.selection import pooled, select, trend
+from permead.methods.permeability.trial import HalfTimes, Trial, mismatch_per_offset
 from permead.physics import water
-from permead.physics.uncertainty import Estimate
+from permead.physics.uncertainty import Estimate, added
 from permead.records import Document
+from permead.settings.apparatus import read_head
 from permead.settings.table import Table
 from permead.units import Quantity
 
@@ -17,7 +22,17 @@ _HEAD_READING = 0.0005
 _STOPWATCH = 0.2
 _CYLINDER = 0.005
 """Limits of reading by eye, in m, s and as a share, where the sheet gives none."""
+_EMPTY_CYLINDER = 1e-6
+"""m³ that could stand in a cylinder that is read as 0."""
 _DOF = 30
+
+
+class _Row(NamedTuple):
+    trial: Trial
+    corrections: dict[str, float]
+    temperature: Quantity
+    shared: float = 0.0
+    """The error from marks under [test], which more trials do not shrink."""
 
 
 def is_sheet(file: Table, source: Source | None) -> bool:
@@ -33,127 +48,157 @@ def is_sheet(file: Table, source: Source | None) -> bool:
 
 def constant_head_sheet(plan: Plan, file: Table) -> Document:
     assert plan.collection is not None
-    trials, bound = [], None
-    stated = plan.collection.evaporation
+    rows, bound, shared = [], None, plan.collection.head
     for row in file.tables("trials"):
-        celsius, time = _temperature(plan, row), row.quantity("time", "time")
-        reading = read_head(
-            row, "head", celsius, "not negative" if plan.applied_pressure.value else "positive"
+        temperature, time = _temperature(plan, row), row.quantity("time", "time")
+        celsius, sign = (
+            temperature.value,
+            "not negative" if plan.applied_pressure.value else "positive",
         )
+        is_own = row.has("head") or shared is None
+        reading = read_head(row, "head", celsius, sign) if is_own or not shared else shared
         head = _total_head(plan, row, "head", reading, celsius)
         caught = row.quantity("volume", "volume", "mass", sign="not negative")
         scale = 1 / water.density(celsius) if caught.kind == "mass" else 1.0
-        volume = caught.value * scale
-        if not volume:
-            bound = (caught.limit * scale if caught.limit else 1e-6) / (time.value * head)
+        if not caught.value:
+            bound = (caught.limit * scale if caught.limit else _EMPTY_CYLINDER) / (
+                time.value * head
+            )
             continue
-        if stated and plan.collection.correct_evaporation:
-            volume += stated.value * time.value
+        lost = plan.loss.value * time.value if plan.loss and plan.corrects_loss else 0.0
+        volume = caught.value * scale + lost
         limits = (
-            _limit(reading, _HEAD_READING) / head,
-            _limit(caught, _CYLINDER * caught.value) * scale / volume,
+            _limit(reading, _HEAD_READING) / head * is_own,
+            _limit(caught, _CYLINDER * caught.value) * scale / abs(volume or 1),
             _limit(time, _STOPWATCH) / time.value,
         )
-        evaporation = Estimate(stated.value, 0.0) if stated else None
-        trials.append(
-            _trial(
-                plan,
-                volume / time.value / head,
-                limits,
-                celsius,
-                time,
-                head,
-                evaporation=evaporation,
-            )
-        )
-    return summarise(plan, Evidence(trials=trials, conductance_bound=bound))
+        corrections = {"evaporation": lost / (caught.value * scale), "zero": plan.zero / head}
+        trial = _trial(plan, row, volume, head, time, celsius, limits)
+        rows.append(_Row(trial, corrections, temperature))
+    return _result(plan, rows, None if rows else bound)
 
 
 def falling_head_sheet(plan: Plan, file: Table) -> Document:
     assert plan.standpipe is not None
-    trials = []
+    keys, rows = plan.standpipe, []
     for row in file.tables("trials"):
-        celsius, time = _temperature(plan, row), row.quantity("time", "time")
-        start = _mark(row, "head_start", plan.standpipe.head_start, celsius)
-        end = _mark(row, "head_end", plan.standpipe.head_end, celsius)
-        check_marks(row, start.value, end.value)
-        top = _total_head(plan, row, "head_start", start, celsius)
-        bottom = _total_head(plan, row, "head_end", end, celsius)
-        fall = math.log(top / bottom)
-        limits = (
-            _limit(start, _HEAD_READING) / top / fall,
-            _limit(end, _HEAD_READING) / bottom / fall,
-            _limit(time, _STOPWATCH) / time.value,
+        temperature, time = _temperature(plan, row), row.quantity("time", "time")
+        celsius, marks = (
+            temperature.value,
+            {"head_start": keys.head_start, "head_end": keys.head_end},
         )
-        halves = _half_times(row, time, top, bottom, limits) if row.has("half_time") else None
-        conductance = plan.standpipe.effective_area * fall / time.value
-        head = fall / (1 / bottom - 1 / top)
-        trials.append(_trial(plan, conductance, limits, celsius, time, head, (top, bottom), halves))
-    return summarise(plan, Evidence(trials=trials))
+        read = {
+            key: read_head(row, key, celsius) if row.has(key) or mark is None else mark
+            for key, mark in marks.items()
+        }
+        check_marks(row, *read.values())
+        top, bottom = (_total_head(plan, row, key, each, celsius) for key, each in read.items())
+        fall = math.log(top / bottom)
+        limits, shared = [_limit(time, _STOPWATCH) / time.value], list[float]()
+        for (key, each), head in zip(read.items(), (top, bottom), strict=True):
+            is_shared = each is marks[key] and each.limit is not None
+            (shared if is_shared else limits).append(_limit(each, _HEAD_READING) / head / fall)
+        left = plan.water_per_head * (top - bottom)
+        lost = plan.loss.value * time.value if plan.loss else 0.0
+        trial = _trial(plan, row, left - lost, (top - bottom) / fall, time, celsius, limits)
+        trial.marks = (top, bottom)
+        if row.has("half_time"):
+            trial.half_times = _half_times(row, time, trial.marks, [*limits, *shared])
+        compliance = plan.apparatus.compliance.value if plan.apparatus.compliance else 0.0
+        corrections = {
+            "leak": -lost / left,
+            "zero": plan.zero * trial.per_offset,
+            "compliance": compliance / keys.area.value,
+        }
+        rows.append(_Row(trial, corrections, temperature, math.hypot(*shared) / math.sqrt(3)))
+    return _result(plan, rows, None)
 
 
 def _trial(
     plan: Plan,
-    conductance: float,
-    limits: tuple[float, ...],
-    celsius: float,
-    time: Quantity,
+    row: Table,
+    volume: float,
     head: float,
-    marks: tuple[float, float] | None = None,
-    half_times: HalfTimes | None = None,
-    evaporation: Estimate | None = None,
+    time: Quantity,
+    celsius: float,
+    limits: Sequence[float],
 ) -> Trial:
-    fluidity = water.fluidity(celsius, plan.reference)
-    conductance /= fluidity
+    fluidity, flow = water.fluidity(celsius, plan.reference), volume / time.value
+    cell = plan.empty_cell
+    share = 1 - cell.at_fluidity(water.fluidity(celsius, 20)).at(flow) / head if cell else 1.0
+    if flow <= 0:
+        row.fail("time", "leaves no water once the leak under [apparatus] is taken off; check both")
+    if share <= 0:
+        row.fail("time", "is quicker than the empty_cell under [apparatus] allows; check both")
+    conductance = flow / (head * share * fluidity)
     return Trial(
         conductance=Estimate(conductance, conductance * math.hypot(*limits) / math.sqrt(3), _DOF),
         fluidity=fluidity,
         temperature=celsius,
-        temperature_range=(celsius, celsius),
         duration=time.value,
         head=head,
-        marks=marks,
-        half_times=half_times,
-        evaporation=evaporation,
+        soil_share=share,
     )
 
 
+def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Document:
+    trials = [row.trial for row in rows]
+    selection, answer = select(plan, trials), None
+    if used := [rows[number] for number in selection.used]:
+        mean, scatter = pooled([row.trial for row in used])
+        random = {
+            "reading": mean.over(mean.value),
+            "scatter": scatter.over(mean.value),
+            "marks": Estimate(0.0, fmean(row.shared for row in used), _DOF),
+        }
+        trends = [trend([trials[n].conductance for n in level]) for level in selection.levels]
+        change = Estimate(sum(each.value for each in trends), *added([e[1:] for e in trends]))
+        typed = [row.temperature.limit for row in used if row.temperature.limit is not None]
+        celsius = [row.trial.temperature for row in used]
+        answer = Answer(
+            conductance=mean.value,
+            random=random,
+            limits={"drift": abs(change.value) / 2 * (len(trends) == 1 and change.exceeds(0.0))},
+            corrections={
+                name: fmean(row.corrections[name] for row in used) for name in used[0].corrections
+            }
+            | {"empty cell": fmean(1 / row.trial.soil_share - 1 for row in used)},
+            changes=[change],
+            half_times=[row.trial.half_times for row in used if row.trial.half_times],
+            temperature_range=(min(celsius), max(celsius)),
+            temperature_limit=fmean(typed) if typed else None,
+        )
+    return result_of(plan, Evidence(trials=trials, selection=selection, answer=answer, bound=bound))
+
+
 def _half_times(
-    row: Table, time: Quantity, top: float, bottom: float, limits: tuple[float, ...]
+    row: Table, time: Quantity, marks: tuple[float, float], limits: list[float]
 ) -> HalfTimes:
-    first = row.si("half_time", "time")
-    if first >= time.value:
+    first = row.quantity("half_time", "time")
+    if first.value >= time.value:
         row.fail(
             "half_time",
             "is the time from head_start to √(head_start·head_end); it must be under time",
         )
-    second, fall = time.value - first, math.log(top / bottom)
-    mismatch = Estimate(
-        2 * (second - first) / time.value, 4 * math.hypot(*limits) / math.sqrt(3), _DOF
-    )
-    per_offset = 2 * (1 / top + 1 / bottom - 2 / math.sqrt(top * bottom)) / fall
-    return HalfTimes(first, second, mismatch, per_offset, fall)
+    second = time.value - first.value
+    error = 4 * math.hypot(*limits, _limit(first, 0.0) / time.value) / math.sqrt(3)
+    mismatch = Estimate(2 * (second - first.value) / time.value, error, _DOF)
+    return HalfTimes(first.value, second, mismatch, mismatch_per_offset(*marks))
 
 
-def _temperature(plan: Plan, row: Table) -> float:
+def _temperature(plan: Plan, row: Table) -> Quantity:
     if row.has("temperature"):
-        return read_temperature(row, "temperature").value
+        return read_temperature(row, "temperature")
     if plan.temperature is None:
         row.fail("temperature", "is missing; add it here, or once under [test]")
-    return plan.temperature.value
-
-
-def _mark(row: Table, key: str, shared: float | None, celsius: float) -> Quantity:
-    return read_head(row, key, celsius) if row.has(key) or shared is None else Quantity(shared)
+    return plan.temperature
 
 
 def _total_head(plan: Plan, row: Table, key: str, reading: Quantity, celsius: float) -> float:
-    head = (
-        reading.value + plan.head_offset.value + water.head_of(plan.applied_pressure.value, celsius)
-    )
-    if head <= 0:
+    added = metres(plan.head_offset, celsius) + metres(plan.applied_pressure, celsius) - plan.zero
+    if reading.value + added <= 0:
         row.fail(key, "is not above zero once head_offset is added; check both")
-    return head
+    return reading.value + added
 
 
 def _limit(quantity: Quantity, assumed: float) -> float:

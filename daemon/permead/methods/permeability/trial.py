@@ -1,9 +1,24 @@
-"""What one trial measured, free of the specimen's geometry so that an amendment cannot move it."""
+"""Trials: the stretches of the balance that people and standards ask for, and what each shows."""
 
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from permead.methods.permeability.balance import Balance
+from permead.physics.noise import Curve, Noise
 from permead.physics.uncertainty import Estimate
+from permead.physics.water_balance import Fit, slopes
+from permead.signals.arrays import Floats, Ints, running_total, spans_of
+from permead.signals.blocks import Blocks
+
+_LEAST_READINGS = 24
+"""In a trial of no fixed length. Fewer say too little of the noise to stop on."""
+ENDED = "the readings ended"
+_SAME_HEAD = 0.04
+"""Twice what a constant head may move by."""
 
 
 class HalfTimes(NamedTuple):
@@ -15,41 +30,30 @@ class HalfTimes(NamedTuple):
     """The second less the first, over their mean."""
     per_offset: float
     """The mismatch that one metre of error in the head's zero would make."""
-    log_ratio: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(slots=True, kw_only=True)
 class Trial:
     conductance: Estimate
     """Flow per unit of head, at the reference temperature, in m²/s."""
     fluidity: float
     """k at the trial's temperature over k at the reference."""
     temperature: float
-    temperature_range: tuple[float, float]
     duration: float
     head: float
-    """The mean. An error in the head's zero moves k by that error over this."""
+    """The mean."""
+    soil_share: float = 1.0
+    """Of that head, after the empty cell's loss."""
     start: float | None = None
     end: float | None = None
     marks: tuple[float, float] | None = None
     """The heads between which a fall was timed."""
     half_times: HalfTimes | None = None
-    fitted_offset: float | None = None
-    drift: Estimate | None = None
-    """The change of k within the trial, as a fraction."""
-    turn: Estimate | None = None
-    """The sharpest change of ln k between parts of the trial."""
-    balance: Estimate | None = None
-    """Outflow over inflow."""
-    evaporation: Estimate | None = None
-    """In m³/s, stated or from a blank."""
-    unresolved: float = 0.0
-    """A limit of error, as a share, from displays too coarse to average over."""
-    blind_temperature: bool = False
     cut_short: str | None = None
-    """Why it ended early. Its readings are sound, and are used where there are no better."""
+    """Why it ended early. Its readings are sound."""
     spoiled: str | None = None
     """Why it must not be used."""
+    in_progress: bool = False
 
     @property
     def error(self) -> float:
@@ -63,16 +67,151 @@ class Trial:
 
     @property
     def flow(self) -> float:
-        return self.conductance.value * self.fluidity * self.head
+        return self.conductance.value * self.fluidity * self.head * self.soil_share
 
     @property
     def is_whole(self) -> bool:
-        return not (self.cut_short or self.spoiled)
+        return not (self.cut_short or self.spoiled or self.in_progress)
+
+    @property
+    def per_offset(self) -> float:
+        """The share by which one metre of error in the head's zero moves k."""
+        if self.marks is None:
+            return 1 / self.head
+        top, bottom = self.marks
+        return (1 / bottom - 1 / top) / math.log(top / bottom)
 
 
-def measurable(conductance: Estimate) -> bool:
-    return conductance.value > max(0.0, 1.5 * conductance.margin())
+class Cut(NamedTuple):
+    """How a trial ended."""
+
+    cut_short: str | None = None
+    spoiled: str | None = None
+    in_progress: bool = False
+    times: tuple[float, float, float] | None = None
+    """Its start, end and duration, where the test file sets them between two readings."""
+
+
+class Cuts(NamedTuple):
+    groups: Ints
+    """The trial that each interval belongs to, counted from 0; or -1."""
+    cuts: list[Cut]
 
 
 def same_head(one: float, other: float) -> bool:
-    return abs(one - other) <= 0.04 * max(one, other)
+    return abs(one - other) <= _SAME_HEAD * max(one, other)
+
+
+def mismatch_per_offset(top: float, bottom: float) -> float:
+    return 2 * (1 / top + 1 / bottom - 2 / math.sqrt(top * bottom)) / math.log(top / bottom)
+
+
+def conductances(curve: Curve, groups: Ints, noise: Noise) -> list[Estimate]:
+    """Of each group. One that is lost in its noise counts as that noise; an empty one is NaN."""
+    values, errors = slopes(curve, groups, noise)
+    pairs = zip(np.maximum(values, errors).tolist(), errors.tolist(), strict=True)
+    return [Estimate(value, error, noise.dof) for value, error in pairs]
+
+
+def measure(
+    balance: Balance, curve: Curve, cuts: Cuts, noise: Noise, temperature: Blocks
+) -> list[Trial]:
+    """`curve` is the balance's own, less what is known not to be flow."""
+    _, starts, ends = spans_of(cuts.groups, curve.t)
+    seconds, corrected, drive, in_soil, warmth = (
+        np.bincount(cuts.groups + 1, each)[1:].tolist()
+        for each in (
+            np.diff(curve.t),
+            np.diff(balance.corrected_time),
+            np.diff(curve.drive) / balance.soil_shares,
+            np.diff(curve.drive),
+            np.diff(temperature.integral(curve.t)),
+        )
+    )
+    times = zip(starts.tolist(), ends.tolist(), seconds, strict=True)
+    found = zip(cuts.cuts, times, conductances(curve, cuts.groups, noise), strict=True)
+    trials = []
+    for n, (cut, own, conductance) in enumerate(found):
+        start, end, duration = cut.times or own
+        trials.append(
+            Trial(
+                conductance=conductance,
+                fluidity=corrected[n] / seconds[n],
+                temperature=round(warmth[n] / seconds[n], 6),
+                duration=duration,
+                head=drive[n] / corrected[n],
+                soil_share=in_soil[n] / drive[n],
+                start=start,
+                end=end,
+                cut_short=cut.cut_short,
+                spoiled=cut.spoiled,
+                in_progress=cut.in_progress,
+            )
+        )
+    return trials
+
+
+def sure_after(curve: Curve, intervals: Ints, noise: Noise, least_s: float, target: float) -> float:
+    """The seconds after which a trial in these intervals is within `target` at 95 %."""
+    seconds, water = (float(np.diff(each)[intervals].sum()) for each in (curve.t, curve.volume))
+    per_second = float(curve.readings[intervals + 1].sum()) / seconds
+    lengths = max(least_s, _LEAST_READINGS / per_second) * (4 / 3) ** np.arange(50)
+    # The error of a slope through n even readings is √(12/n) of their noise, over the whole rise.
+    errors = np.sqrt(12 * noise.variance(lengths) / (per_second * lengths)) * seconds / lengths
+    is_sure = Estimate(0.0, 1.0, noise.dof).margin() * errors <= target * water
+    return float(lengths[is_sure.argmax()]) if is_sure.any() else math.inf
+
+
+def cut_periods(
+    balance: Balance,
+    lasts: Sequence[Cut],
+    ends_of: Callable[[Balance, Ints, Floats], tuple[Floats, list[Cut]]],
+    skipped_s: float,
+    keeps_rest: bool,
+) -> Cuts:
+    """`ends_of` gets a period's intervals and its clock, and gives its whole trials. What is left
+    is the period's `last`, or with `keeps_rest` joins the trial before it once the period is over.
+    """
+    groups, cuts = np.full(len(balance.periods), -1), list[Cut]()
+    for period, last in enumerate(lasts):
+        own = np.flatnonzero(balance.periods == period)
+        clock = running_total(np.diff(balance.curve.t)[own]) - skipped_s
+        if clock[-1] > 0:
+            ends, whole = ends_of(balance, own, clock)
+            middles = (clock[1:] + clock[:-1]) / 2
+            number = np.searchsorted(
+                ends[:-1] if keeps_rest and not last.in_progress else ends, middles
+            )
+            groups[own] = np.where(middles > 0, len(cuts) + number, -1)
+            cuts += [*whole, last]
+    return numbered(groups, cuts)
+
+
+def half_times(balance: Balance, groups: Ints, survey: Fit) -> list[HalfTimes | None]:
+    """Lambe's check on each group, with only the room and the checks on record taken out."""
+    curve, seconds = survey.without(balance.curve, "room"), np.diff(balance.curve.t) * (groups >= 0)
+    totals = np.bincount(groups + 1, seconds)
+    is_late = np.cumsum(seconds) - seconds / 2 > (np.cumsum(totals) - totals / 2)[groups + 1]
+    halves = conductances(curve, np.where(groups < 0, -1, 2 * groups + is_late), survey.noise)
+    _, tops, bottoms = spans_of(groups, balance.head)
+    found: list[HalfTimes | None] = [None] * len(tops)
+    for n, (early, late) in enumerate(zip(halves[::2], halves[1::2], strict=False)):
+        if (
+            early.value > early.error
+            and late.value > late.error
+            and tops[n] > bottoms[n] * 1.000001
+        ):
+            both, total = early.value + late.value, float(totals[n + 1])
+            mismatch = Estimate(
+                early.value - late.value, math.hypot(early.error, late.error), late.dof
+            )
+            first, per_offset = total * late.value / both, mismatch_per_offset(tops[n], bottoms[n])
+            found[n] = HalfTimes(first, total - first, mismatch.over(both / 2), per_offset)
+    return found
+
+
+def numbered(groups: Ints, cuts: Sequence[Cut]) -> Cuts:
+    """Without the trials that have no interval."""
+    is_kept = np.bincount(groups + 1, minlength=len(cuts) + 1)[1:] > 0
+    numbers = np.append(np.cumsum(is_kept) - 1, -1)
+    return Cuts(numbers[groups], [cut for cut, kept in zip(cuts, is_kept, strict=True) if kept])

@@ -1,0 +1,219 @@
+"""One look at a record, the same for both methods: its trials, and whether k is known yet."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from permead.methods.permeability.answer import answer_of
+from permead.methods.permeability.balance import Balance
+from permead.methods.permeability.conditions import EXPANSION, ROOM_RATE, ROOM_SWING, Conditions
+from permead.methods.permeability.evidence import Answer, Evidence
+from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.notes import record_notes
+from permead.methods.permeability.phases import Seen, Transitions
+from permead.methods.permeability.record import Record
+from permead.methods.permeability.selection import by_head, is_trending, select
+from permead.methods.permeability.terms import DAY, Model
+from permead.methods.permeability.trial import Cut, Cuts, Trial, measure, numbered, sure_after
+from permead.physics.noise import Curve
+from permead.physics.uncertainty import Estimate
+from permead.physics.water_balance import Fit, slopes
+from permead.signals.arrays import Floats, Ints, Mask
+
+FIRST_LOOK = 10
+"""Readings of a live run. Fewer say nothing of their noise, so an interval could be too narrow."""
+_MEASURABLE = 2
+"""A flow is one that is this many times its 95 % margin. Noise is looked at again and again."""
+_PATIENCE_S = 60.0
+"""A live run waits this long for the valve to be opened before it says that nothing flows."""
+_GROWTH = 4 / 3
+"""Past `repeats`, each trial ends this much later than the last, so a long run has only dozens."""
+_DAYS_OF_ROOM = 2
+"""Two days and nights tell the room from the soil; one can be matched by a slope."""
+_TRENDS = (0.5, 2)
+"""Times the target: the trend that keeps a run going, and that for fixed trials or a slow run."""
+
+
+class Look(ABC):
+    """Each step is worked out when it is first needed."""
+
+    transitions: Transitions
+    least_trial_s: float
+
+    def __init__(self, plan: Plan, record: Record) -> None:
+        self.plan, self.record, self.conditions = plan, record, Conditions(plan, record)
+        self.repeats = plan.repeats or plan.preset.repeats
+        fewest = FIRST_LOOK if record.is_live and not record.has_ended else 2
+        self.balance = self.read_balance() if len(self.conditions.head.t) >= fewest else None
+
+    @abstractmethod
+    def read_balance(self) -> Balance | None: ...
+
+    @abstractmethod
+    def cut_trials(self, balance: Balance) -> Cuts: ...
+
+    @abstractmethod
+    def fixed_length(self, balance: Balance, trial: Trial) -> float:
+        """How long the trial in progress lasts if it is not sure before, in seconds."""
+
+    @abstractmethod
+    def situation(self) -> list[Seen]:
+        """What the end of the record shows, in the order of the phases."""
+
+    @abstractmethod
+    def completed(self, answer: Answer, balance: Balance, used: Mask) -> Answer:
+        """With what only this method knows."""
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether a trial lasts until it is sure, rather than for a time or a whole fall."""
+        return not self.plan.is_fixed
+
+    @cached_property
+    def survey(self) -> Fit | None:
+        balance = self.balance
+        if balance is None or balance.passed(balance.used)[1] <= 0:
+            return None
+        return Model(self.conditions, balance, balance.used).survey()
+
+    @cached_property
+    def overall(self) -> Estimate | None:
+        """The conductance of all the record's flow together, by a plain slope."""
+        if not (self.balance and self.survey):
+            return None
+        balance, noise = self.balance, self.survey.noise
+        value, error = slopes(self.survey.without(balance.curve, "room"), balance.used - 1, noise)
+        (_, drive, seconds), (rate, reach) = balance.passed(balance.used), self.conditions.room()
+        missed = min(rate * seconds, reach) / drive / 10  # a tenth of what the room could do
+        return Estimate(float(value[0]), math.hypot(error[0], missed), noise.dof)
+
+    @property
+    def is_flowing(self) -> bool:
+        return bool(self.overall and self.overall.value > _MEASURABLE * self.overall.margin())
+
+    @cached_property
+    def cuts(self) -> Cuts | None:
+        """Without the trials past a fixed number of `repeats`, or past `heads` in a log."""
+        balance, plan = self.balance, self.plan
+        if not (balance and self.is_flowing and (cuts := self.cut_trials(balance)).cuts):
+            return None
+        heads, most = None if self.record.is_live else plan.heads, plan.is_fixed and plan.repeats
+        if not (heads or most):
+            return cuts
+        trials, is_wanted = self.measure(balance, balance.curve, cuts), np.zeros(len(cuts.cuts) + 1)
+        for level in sorted(by_head(plan, trials, range(len(trials))))[:heads]:
+            whole = [number for number in level if trials[number].is_whole]
+            last = whole[most - 1] if most and len(whole) >= most else level[-1]
+            is_wanted[[number for number in level if number <= last]] = True
+        return numbered(np.where(is_wanted[cuts.groups], cuts.groups, -1), cuts.cuts)
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        """As the survey has them, which is enough to tell when a run is over."""
+        if not (self.balance and self.survey and self.cuts):
+            return []
+        curve = self.survey.without(self.balance.curve, "room", "head zero")
+        return self.measure(self.balance, curve, self.cuts)
+
+    def measure(self, balance: Balance, curve: Curve, cuts: Cuts) -> list[Trial]:
+        assert self.survey is not None
+        return measure(balance, curve, cuts, self.survey.noise, self.conditions.temperature)
+
+    def sure_ends(self, balance: Balance, own: Ints, clock: Floats) -> tuple[Floats, list[Cut]]:
+        """When each whole trial of no fixed length ends, on the clock of its period."""
+        length = self._sure_after(balance, own)
+        ends = length * np.arange(1, min(self.repeats, clock[-1] // length) + 1)
+        later = length * self.repeats * _GROWTH ** np.arange(1, 100)
+        ends = np.concatenate([ends, later[later <= clock[-1]]])
+        return ends, [Cut()] * len(ends)
+
+    def _sure_after(self, balance: Balance, own: Ints) -> float:
+        assert self.survey is not None
+        noise, target = self.survey.noise, self.plan.target
+        return sure_after(balance.curve, own, noise, self.least_trial_s, target)
+
+    @cached_property
+    def _at_heads(self) -> list[list[Trial]]:
+        """The whole trials at each head, with the latest head last."""
+        levels = sorted(by_head(self.plan, self.trials, range(len(self.trials))), key=max)
+        return [[self.trials[n] for n in level if self.trials[n].is_whole] for level in levels]
+
+    def observe(self) -> list[Seen]:
+        seen, (*earlier, latest) = self.situation(), self._at_heads or [[]]
+        finished = sum(len(level) >= self.repeats for level in earlier)
+        if self.balance and len(latest) >= self.repeats:
+            is_running = seen[-1] in (Seen.STEADY, Seen.FALL)
+            if obstacle := self.obstacle(self.balance, latest):
+                return seen + [obstacle] * is_running
+            finished, period = finished + 1, self.balance.periods == len(self.balance.endings) - 1
+            if is_running and (self.balance.curve.t[:-1][period] < (latest[-1].end or 0.0)).any():
+                seen.append(Seen.HEAD_DONE)
+        return seen + [Seen.K_KNOWN] * (finished >= (self.plan.heads or 1))
+
+    def obstacle(self, balance: Balance, whole: list[Trial]) -> Seen | None:
+        """What keeps a run going although it has these trials at one head."""
+        plan, (water, _, seconds) = self.plan, balance.passed(balance.used)
+        if plan.repeats and plan.is_fixed:
+            return None
+        limit = plan.target * _TRENDS[not self.is_adaptive or seconds > DAY]
+        if is_trending(plan, whole[-self.repeats :], limit):
+            return Seen.TRENDING
+        of_room = EXPANSION * min(2 * ROOM_SWING, ROOM_RATE * seconds / 2)
+        is_early = of_room > plan.target * water and seconds < _DAYS_OF_ROOM * DAY
+        return Seen.TOO_FEW_DAYS if is_early else None
+
+    def readout(self) -> dict[str, float | None]:
+        balance, total = self.balance, self.repeats * (self.plan.heads or 1)
+        done = float(sum(min(len(level), self.repeats) for level in self._at_heads))
+        flow = left = None
+        if balance and self.overall and self.trials and (trial := self.trials[-1]).in_progress:
+            flow = self.overall.value * trial.fluidity * trial.soil_share * float(balance.head[-1])
+            length = self.fixed_length(balance, trial)
+            if self.is_adaptive:
+                own = np.flatnonzero(balance.periods == balance.periods.max())
+                length = min(length, self._sure_after(balance, own))
+            if len(self._at_heads[-1]) < self.repeats and length < math.inf:
+                done += min(0.99, trial.duration / length)
+                left = max(0.0, float((total - done) * length))
+        return {"flow_m3_s": flow, "progress": min(0.99, done / total), "time_left_s": left}
+
+    def evidence(self) -> Evidence:
+        balance, trials, answer = self.balance, self.trials, None
+        selection = select(self.plan, trials, self.is_adaptive)
+        if balance and self.survey and self.cuts and selection.used:
+            cuts, used = self.cuts, np.isin(self.cuts.groups, selection.used)
+            model = Model(self.conditions, balance, used, self.survey)
+            if (fit := model.fit()).conductance.value > 0:
+                curve = fit.without(balance.curve, "room", "head zero", "zero drift", "storage")
+                curve = curve._replace(volume=curve.volume * (1 + fit.gain))
+                trials = self.measure(balance, curve, cuts)
+                answer = answer_of(model, fit, curve, cuts, trials, selection)
+                answer = self.completed(answer, balance, used)
+        notes = record_notes(self.conditions, balance, answer is not None)
+        return Evidence(
+            trials=trials,
+            selection=selection,
+            answer=answer,
+            bound=self._bound(balance) if balance else None,
+            has_ended=self.record.has_ended,
+            is_live=self.record.is_live,
+            has_head=balance is None or bool(balance.head.max() > 0.001),
+            has_readings=len(self.conditions.head.t) > 0,
+            is_cell_too_tight=balance is not None and not np.any(balance.soil_shares),
+            findings=[*self.conditions.findings, *notes],
+        )
+
+    def _bound(self, balance: Balance) -> float | None:
+        """None where the record as a whole shows that water moved."""
+        (_, drive, seconds), flow = balance.passed(balance.used), balance.flow
+        is_early = seconds < _PATIENCE_S and not self.record.has_ended
+        if self.overall is None or self.is_flowing or is_early:
+            return None
+        gains = np.diff(balance.curve.volume) * (~balance.used & (np.diff(balance.curve.drive) > 0))
+        left_out = max(0.0, float(gains @ ~flow.jumped)) + float(gains.clip(0) @ flow.jumped)
+        if left_out > 4 * flow.tolerance * (self.plan.water_per_head or 1.0):
+            return None
+        unseen = (left_out + balance.unseen) / drive
+        return abs(self.overall.value) + self.overall.margin() + unseen

@@ -1,0 +1,173 @@
+"""A permeability test on a rig or a log: it keeps the record, and looks at it now and then."""
+
+import logging
+import math
+
+import numpy as np
+
+from permead.errors import InputError
+from permead.methods.machine import Machine, Source
+from permead.methods.permeability.conditions import Conditions
+from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.look import FIRST_LOOK, Look
+from permead.methods.permeability.phases import ADVICE, Phase, step
+from permead.methods.permeability.record import Record
+from permead.methods.permeability.result import result_of
+from permead.records import Document, Event, Frame, Rows
+
+log = logging.getLogger(__name__)
+
+_LONGEST_RUN_S = 90 * 86400.0
+_LOOK_AGAIN = (0.12, 3000)
+"""After this share more rows, half of it near the end, and at most so many. A look takes 5 ms."""
+_LEVEL_MOVED = 0.1
+"""A standpipe is looked at as soon as it moves by this share of its range, as in a refill."""
+_LEAST_MOVE = {"mm": 20.0, "kPa": 0.2}
+_SHOW_AGAIN = 0.005
+"""The live k is worked out anew after this share more rows. Fewer cannot move it."""
+
+
+class Run(Machine):
+    def __init__(self, plan: Plan, source: Source, method: type[Look]) -> None:
+        self.phase: str = Phase.WAITING.value
+        self._plan, self._source, self._method = plan, source, method
+        self._record = Record(plan, source)
+        self._advice, self._whole_trials = "", 0
+        self._rows, self._began, self._earliest_end = 0, math.nan, 0.0
+        self._look_after_rows = self._look_at = math.inf
+        roles = [each for each in ("head", "head_upper") if each in source.units]
+        self._watched = roles[0] if plan.standpipe else ""
+        self._calm = (-math.inf, math.inf)
+        """The range of the watched role that needs no look."""
+        self._shown: tuple[float, Document] = (-math.inf, {})
+
+    def feed(self, frame: Frame) -> None:
+        if not self._rows:
+            self._begin(frame.t)
+        self._record.add(frame)
+        self._rows += 1
+        level, (low, high) = frame.values.get(self._watched, math.nan), self._calm
+        is_due = self._rows >= self._look_after_rows or frame.t >= self._look_at
+        if is_due or level < low or level > high:
+            self._look(frame.t)
+
+    def feed_rows(self, rows: Rows) -> int:
+        """The looks fall on the same rows as in `feed`, so the run ends on the same one."""
+        if not self._rows:
+            self._begin(float(rows.t[0]))
+        taken = 0
+        while taken < len(rows.t) and not self.done:
+            room = min(len(rows.t), self._look_after_rows - self._rows)
+            part = rows.part(taken, taken + math.ceil(room))
+            is_due = part.t >= self._look_at
+            if (level := part.values.get(self._watched)) is not None:
+                is_due |= (level < self._calm[0]) | (level > self._calm[1])
+            if is_due.any():
+                part = part.part(0, int(is_due.argmax()) + 1)
+            self._record.extend(part)
+            self._rows, taken = self._rows + len(part.t), taken + len(part.t)
+            if is_due.any() or self._rows >= self._look_after_rows:
+                self._look(float(part.t[-1]))
+        return taken
+
+    def handle(self, event: Event) -> None:
+        self._record.note(event)
+        if event.kind == "start":
+            self._record.is_live, self._look_after_rows = True, FIRST_LOOK
+            earliest = event.data.get("earliest_end_s")
+            self._earliest_end = earliest if isinstance(earliest, int | float) else 0.0
+        elif event.kind == "stop":
+            self._end()
+
+    def result(self) -> Document:
+        return self._result(self._method(self._plan, self._record))
+
+    def live(self) -> Document:
+        if self._rows > self._shown[0]:
+            again = self._rows + min(_SHOW_AGAIN * self._rows, _LOOK_AGAIN[1])
+            self._shown = (again, self._live_values())
+        conditions = Conditions(self._plan, self._record)
+        celsius, head = (
+            [None, *each.value[-1:].tolist()][-1]
+            for each in (conditions.temperature, conditions.head)
+        )
+        missing = "temperature" if celsius is None else "head" if head is None else None
+        message = f"No {missing} has been read yet." if missing else self._advice
+        return {"head_m": head, "temperature_c": celsius, **self._shown[1], "message": message}
+
+    @property
+    def _deadline(self) -> float:
+        longest = self._plan.max_duration or (_LONGEST_RUN_S if self._record.is_live else math.inf)
+        return max(self._began + longest, self._earliest_end)
+
+    def _begin(self, t: float) -> None:
+        self._began = t
+        self._look_at = self._deadline
+
+    def _end(self) -> None:
+        self.done = self._record.has_ended = True
+
+    def _look(self, t: float) -> None:
+        if self._record.is_live:
+            self._look_after_rows, self._look_at = self._rows * (1 + _LOOK_AGAIN[0]), self._deadline
+            self._calm = (-math.inf, math.inf)
+            try:
+                self._observe(self._method(self._plan, self._record), t)
+            except (ArithmeticError, LookupError, ValueError):
+                # The record is whole, so one look that fails must not end a run of weeks.
+                log.exception("a run goes on without one look at its readings; please report this")
+        if t >= self._deadline and not self.done:
+            self._record.timed_out = True
+            self._end()
+
+    def _observe(self, look: Look, t: float) -> None:
+        seen = look.observe()
+        phase = step(look.transitions, Phase(self.phase), seen)
+        if phase is Phase.DONE and t >= self._earliest_end:
+            self._end()
+            return
+        if phase is Phase.DONE:
+            phase = step(look.transitions, Phase(self.phase), seen[:-1])
+        whole = sum(trial.is_whole for trial in look.trials)
+        if (phase, whole) != (self.phase, self._whole_trials):
+            self.changes += 1
+            self._shown = (-math.inf, {})
+        self.phase, self._advice, self._whole_trials = phase.value, ADVICE.get(seen[-1], ""), whole
+
+        share = _LOOK_AGAIN[0] / (2 if whole >= look.repeats else 1)
+        self._look_after_rows = self._rows + min(1 + int(share * self._rows), _LOOK_AGAIN[1])
+        left = look.readout()["time_left_s"]
+        self._look_at = min(self._deadline, t + (left or math.inf))
+        if t < self._earliest_end:
+            self._look_at = self._earliest_end
+        elif self._watched and len(levels := look.conditions.blocks[self._watched].value):
+            least = _LEAST_MOVE[self._source.units[self._watched]]
+            noise = self._record.channels[self._watched].noise
+            move = max(_LEVEL_MOVED * float(np.ptp(levels)), least, 10 * noise)
+            self._calm = (levels[-1] - move, levels[-1] + move)
+
+    def _result(self, look: Look) -> Document:
+        record = self._record
+        is_unread = not len(look.conditions.temperature.t)
+        if record.refused_temperatures and is_unread and not self._source.is_rig:
+            raise InputError(
+                f"{self._source.name}: the temperature is {record.last_refused_temperature:g} °C, "
+                "and water's properties are known from 0 to 60 °C; check the column's unit"
+            )
+        return result_of(self._plan, look.evidence())
+
+    def _live_values(self) -> Document:
+        look = self._method(self._plan, self._record)
+        result = self._result(look)
+        low, high = result["ci95_m_s"] or (None, None)
+        return {
+            "k_m_s": result["k_m_s"],
+            "k_ref_m_s": result["k_ref_m_s"],
+            "ci95_low_m_s": low,
+            "ci95_high_m_s": high,
+            "uncertainty_pct": result["uncertainty_pct"],
+            "trials": sum(trial.is_whole for trial in look.trials),
+            "findings": ",".join(each["code"] for each in result["findings"]),
+            "verdict": result["verdict"],
+            **look.readout(),
+        }

@@ -1,0 +1,239 @@
+"""What else can move the water in a rig, as terms of the balance, each with its likely size."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from permead.methods.permeability.balance import Balance
+from permead.methods.permeability.budget import head_zero_limit, per_kelvin
+from permead.methods.permeability.conditions import (
+    EXPANSION,
+    ROOM_SWING,
+    SHORT_LOG,
+    ZERO_PER_KELVIN,
+    Conditions,
+)
+from permead.methods.permeability.keys import Plan
+from permead.physics import terzaghi, water
+from permead.physics.noise import Curve
+from permead.physics.water_balance import Fit, Term, fit_balance
+from permead.signals.arrays import Floats, Mask, lagged, running_total
+
+DAY = 86400.0
+ZERO_DRIFT = 0.0003 / DAY
+"""m/s, of a transducer with a range of 2 m."""
+_MOST_DRIFT = 0.03
+"""As a share of the flow. Past it the drift is listed as unchecked, not put in every interval."""
+_LAGS_S = (3600.0, 3 * 3600.0)
+"""The rig follows the room about an hour late. With a longer lag beside it, any such lag fits."""
+_UNREAD_S = (DAY / 2, 1.5 * DAY)
+"""Between the readings of a thermometer: a night, and a weekend."""
+_WRONG_ZEROS = ((0.025, 0.15), (0.08, 0.18), (0.25, 0.05))
+"""A zero or a leak beyond its limit: its size as a share of the head, and its chance."""
+_SHOWS_ZERO = 0.07
+_UNSEEN_CHANCE = 0.08
+"""A fall that cannot show a zero of that share of the head leaves it to the list of what is
+unchecked. Its chances are then cut by this factor to under 5 %, so as not to widen the interval.
+So they are where the head's accuracy is stated, since a stated limit is usually true."""
+_FURTHEST_ZERO = 0.6
+"""Of the head. A fit that wants more has found something else."""
+_TREND = (0.15, 0.005)
+_INERTIA = (0.1, 0.003)
+"""The size and the chance of a k that changes in time, and of one that slows with velocity."""
+_LAMINAR_BELOW = 1e-4
+"""m/s. Inertia plays no part at a lower velocity, even in gravel."""
+_HEADS_DIFFER = 1.2
+"""A constant head must range by this factor to show its zero. Less could be its own noise."""
+_TRANSIENT_CHANCE = 0.001
+_TRANSIENT_TIMES = (1 / 64, 1 / 24, 1 / 8, 1 / 3)
+"""The time constants that are tried for water that the specimen takes up, over the record's."""
+_UPTAKE = 1.5e-6
+"""m³ that a specimen takes up, by swelling or under a new head."""
+_SWELLING_S = 6 * 3600.0
+"""Swelling takes longer than this. A quicker uptake is drawn through the specimen by the flow."""
+_QUICKEST_UPTAKE_S = 1.0
+"""A specimen that fills sooner has done so while its valve was being opened."""
+_COMPRESSIBILITIES = (0.05e-6, 0.08e-6, 0.12e-6, 0.18e-6, 0.27e-6, 0.4e-6)
+"""mv in m²/N, from a stiff clay to a soft one."""
+
+
+class Model:
+    """The terms for one record. `survey` allows k to vary freely; `fit` gives the answer."""
+
+    def __init__(
+        self, conditions: Conditions, balance: Balance, used: Mask, surveyed: Fit | None = None
+    ) -> None:
+        self.surveyed = surveyed
+        self.conditions, self._plan = conditions, conditions.plan
+        self.balance, self.used = balance, used
+        self._t, self._drives = balance.curve.t, np.diff(balance.curve.drive)
+        self._water, drive, self._seconds = balance.passed(used)
+        self._conductance = abs(self._water / drive) + 1e-30
+        self._mean_head = drive / float(np.diff(balance.corrected_time) @ used)
+        self._heads = self._drives / np.diff(balance.corrected_time)
+        heads = balance.in_parts(balance.curve.drive, used, 8)  # so that no ripple counts
+        drives = running_total(self._drives * used)
+        self._heads_differ = bool(self._plan.standpipe or heads.max() > _HEADS_DIFFER * heads.min())
+        progress = (drives[1:] + drives[:-1]) / 2
+        self._progress = 2 * progress / drive - 1
+        """From -1 to 1 through the record."""
+
+    @property
+    def follows_the_day(self) -> bool:
+        """Whether the thermometer was read often enough for that."""
+        t = self.conditions.temperature.t
+        return len(t) > 1 and bool(t[-1] - t[0] < len(t) * _LAGS_S[-1])
+
+    def survey(self) -> Fit:
+        """For the noise and the room's effect, which no change of k may pass for."""
+        x = self._progress
+        shapes = [x, (3 * x**2 - 1) / 2, (5 * x**3 - 3 * x) / 2]
+        terms = [*self._room(), *(Term("trend", self._flowing(shape) / 2) for shape in shapes)]
+        if self._heads_differ:
+            is_repeated = self._plan.standpipe and self.balance.periods.max() > 0
+            terms.append(Term("head zero" if is_repeated else "bend", self._zero(self._mean_head)))
+            if not self._plan.standpipe:
+                terms.append(Term("bend", self._flowing(self._heads / self._mean_head)))
+        return fit_balance(self.balance.curve, self.used, self.balance.assumed_noise, terms)
+
+    def fit(self, volume: Floats | None = None) -> Fit:
+        """`volume` is that of one end, in place of the balance's own."""
+        curve, plan = self.balance.curve, self._plan
+        curve = curve if volume is None else curve._replace(volume=volume)
+        limit = plan.standpipe.fitted_offset_limit if plan.standpipe else None
+        fit = self._fit(curve, limit or head_zero_limit(plan), may_be_wrong=not limit)
+        offset = self.offset_in(fit)
+        if abs(offset) <= (limit or _FURTHEST_ZERO * self._mean_head) and fit.conductance.value > 0:
+            return fit
+        # A free offset runs away where k changes, so it is held at its limit, or given up.
+        held = math.copysign(limit or 0.0, offset) * (fit.conductance.value > 0)
+        added = self._zero(held) / self._conductance
+        fit = self._fit(curve._replace(drive=curve.drive + added), head_zero_limit(plan), False)
+        return replace(fit, volumes=fit.volumes | {"head zero": added * fit.conductance.value})
+
+    def _fit(self, curve: Curve, zero_limit: float, may_be_wrong: bool) -> Fit:
+        plan = self._plan
+        terms = [*self._room(), Term("head zero", self._zero(zero_limit) / 3**0.5)]
+        if plan.standpipe and plan.loss is None and curve.readings.sum() > SHORT_LOG:
+            flow = abs(self._water) / self._seconds
+            drift = min(ZERO_DRIFT * plan.water_per_head, _MOST_DRIFT * flow)
+            terms.append(Term("zero drift", drift * self._t / 3**0.5))
+        bends, transients = list(self._bends(may_be_wrong)), list(self._transients())
+        return fit_balance(curve, self.used, self.balance.assumed_noise, terms, bends, transients)
+
+    def offset_in(self, fit: Fit) -> float:
+        """What the fit adds to every head, in m."""
+        found, unit = (each[-1] - each[0] for each in (fit.volumes["head zero"], self._zero(1.0)))
+        return float(found / unit * self._conductance / fit.conductance.value)
+
+    @cached_property
+    def zero_error(self) -> float:
+        """How well the record alone shows a wrong zero, as a share of the head. 1 is not at all."""
+        if not self._heads_differ or self.surveyed is None:
+            return 1.0
+        return min(
+            1.0,
+            self.surveyed.noise.resolves(
+                self.balance.curve, self.used, self._zero(self._mean_head)
+            ),
+        )
+
+    def thermometer_error(self) -> float:
+        """As a share of k, for a thermometer that may read the room while the specimen lags."""
+        plan, temperature = self._plan, self.conditions.temperature
+        span = float(temperature.t[-1] - temperature.t[0])
+        if not span or plan.apparatus.thermometer_in_flow or "temperature" in plan.accuracy:
+            return 0.0
+        thirds = (
+            np.diff(temperature.integral(temperature.t[0] + np.linspace(0, span, 4))) * 3 / span
+        )
+        behind = 1.5 * abs(thirds[2] - thirds[0]) * min(1.0, _LAGS_S[0] / span)
+        return min(float(behind), ROOM_SWING / 4) * per_kelvin(float(thirds[1]))
+
+    def _flowing(self, change: Floats) -> Floats:
+        """The water that passes if k is larger by this share in each interval."""
+        return running_total(self._conductance * self._drives * change)
+
+    def _zero(self, metres: float) -> Floats:
+        balance = self.balance
+        if not self._heads_differ:
+            return self._conductance * balance.curve.drive * metres / self._mean_head
+        return running_total(
+            self._conductance * metres * np.diff(balance.corrected_time) * balance.soil_shares
+        )
+
+    def _room(self) -> Iterator[Term]:
+        size = math.hypot(EXPANSION, ZERO_PER_KELVIN * self._plan.water_per_head)
+        t, celsius = self.conditions.temperature[:2]
+        swing = float(celsius.std()) if len(t) > 1 else ROOM_SWING
+        if len(t) > 1 and swing:
+            yield Term("room", size * (np.interp(self._t, t, celsius) - celsius[0]))
+            for lag in _LAGS_S if t[-1] - t[0] > _LAGS_S[0] else ():
+                yield Term(
+                    "room", size * np.interp(self._t, t, lagged(t, celsius - celsius[0], lag))
+                )
+            if t[-1] - t[0] > _LAGS_S[0]:  # the rig may have been on its way when the record began
+                yield Term("room", size * swing * np.exp(-(self._t - self._t[0]) / _LAGS_S[0]) / 2)
+        # Where the thermometer is read too seldom to follow the day, the clock stands in for it.
+        if swing and not self.follows_the_day:
+            for phase in (np.sin, np.cos):
+                yield Term("room", size * swing * phase(2 * math.pi * self._t / DAY))
+        # Nights and weekends without a reading are cooler than their ends, and pass less water.
+        for seconds in _UNREAD_S:
+            if swing and (np.diff(t) > seconds).any():
+                waits = np.diff(t)[np.searchsorted(t, self._t[1:]).clip(1, len(t) - 1) - 1]
+                change = (waits > seconds) * swing * per_kelvin(float(celsius.mean()))
+                yield Term("room", self._flowing(1.5 * change))
+
+    def _bends(self, may_be_wrong: bool) -> Iterator[Term]:
+        plan = self._plan
+        yield Term("trend", self._flowing(self._progress / 2) * _TREND[0], _TREND[1])
+        if not self._heads_differ:
+            return
+        unchecked = (not plan.has_zero_check) / 2 + (plan.loss is None) / 2
+        is_stated = any(role.startswith("head") for role in plan.accuracy)
+        if is_stated or not plan.standpipe or self.zero_error > _SHOWS_ZERO:
+            unchecked *= _UNSEEN_CHANCE
+        for share, chance in _WRONG_ZEROS if unchecked and may_be_wrong else ():
+            yield Term("head zero", self._zero(share * self._mean_head), chance * unchecked)
+        if (
+            plan.collection
+            or abs(self._water) > _LAMINAR_BELOW * plan.specimen.area.value * self._seconds
+        ):
+            column = self._flowing(self._heads / self._mean_head) * _INERTIA[0]
+            yield Term("inertia", column, _INERTIA[1])
+
+    def _transients(self) -> Iterator[Term]:
+        """Water that the specimen takes up: once from the start, or anew after each refill."""
+        balance, plan = self.balance, self._plan
+        since = np.maximum(self._t - self._t[balance.used.argmax()], 0.0)
+        span, flow = since[1:][self.used][-1], abs(self._water) / self._seconds
+        for share in _TRANSIENT_TIMES:
+            drawn = 2 * flow * share * span
+            if drawn < 4 * _UPTAKE or share * span > _SWELLING_S:
+                column = min(drawn, _UPTAKE) * -np.expm1(-since / (share * span))
+                name = "swelling" if share == _TRANSIENT_TIMES[-1] else "storage"
+                yield Term(name, column, _TRANSIENT_CHANCE)
+        if not plan.standpipe or balance.ends:
+            return
+        # The specimen gives this water back as the head falls, like a wider standpipe.
+        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(balance.periods), prepend=-1))
+        rises = balance.head[firsts] - np.append(0.0, balance.head[firsts[1:] - 1])
+        fall = np.maximum(np.searchsorted(firsts, np.arange(len(self._t)), side="right") - 1, 0)
+        for mv in _COMPRESSIBILITIES:
+            storage = storage_of(plan, mv)
+            time_constant = 3 * storage / (math.pi**2 * self._conductance)
+            gain = storage / plan.water_per_head
+            if gain > plan.target / 2 and time_constant > _QUICKEST_UPTAKE_S:
+                age = np.maximum(self._t - self._t[firsts][fall], 0.0) / time_constant
+                column = storage * rises[fall] * terzaghi.inflow_share(age)
+                yield Term("storage", column, _TRANSIENT_CHANCE, gain)
+
+
+def storage_of(plan: Plan, mv: float = 1.5 * _COMPRESSIBILITIES[-1]) -> float:
+    """What the inlet gives the specimen for each metre of head, in m². By default, the most."""
+    volume = plan.specimen.area.value * plan.specimen.length.value
+    return mv * water.NOMINAL_DENSITY * water.GRAVITY * volume / 3

@@ -1,0 +1,67 @@
+"""What no record can show, and no check on record rules out: how far each could move this k."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from permead.methods.permeability.budget import Typical, per_kelvin
+from permead.methods.permeability.evidence import Answer
+from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.terms import ZERO_DRIFT
+
+# The largest that is usual on real rigs.
+_WRONG_ZERO = 0.1
+"""Of the head, or of a metre where the head is higher."""
+_STEADY_LEAK = 0.25
+"""Of the flow through the soil."""
+_WEEPING = 0.002e-6 / 3600
+_EVAPORATION = 0.2e-6 / 3600
+"""m³/s from a standpipe's joints, and from an open beaker."""
+_COMPLIANCE = 1e-6
+"""m³ for each metre of head, in soft tubes and trapped air."""
+_STONES_AND_HOSE = ((3e5, 0.2), (5e3, 0.3))
+"""For each: the m of head that it takes for each m³/s, and the largest share of the head. A cell
+that took more would have been found too tight for the soil."""
+_COLDER = (6.0, 3.0)
+"""K by which water from the tap, and a room that is read only by day, differ from the reading."""
+_WARMS_UP_S = 7200.0
+"""Water that takes longer than this to fill the specimen has the room's temperature."""
+
+
+class Unchecked(NamedTuple):
+    check: str
+    effect: float
+    could_be: str
+    """Where the true k could lie: `higher`, `lower` or `either`."""
+    advice: str
+
+
+def unchecked(plan: Plan, answer: Answer, typical: Typical) -> Iterator[Unchecked]:
+    # A bend would have shown a zero or a leak of twice its error.
+    unseen = 2 * answer.unseen_zero
+    if not plan.has_zero_check:
+        advice = "Read the head at no flow, or test at a second head."
+        yield Unchecked("zero", min(_WRONG_ZERO / max(1.0, typical.head), unseen), "either", advice)
+    if plan.loss is None and "blank" not in plan.units and not answer.ends:
+        advice = "Watch the standpipe or the beaker with the specimen's valve shut."
+        if plan.standpipe:
+            slow = (_WEEPING + ZERO_DRIFT * plan.water_per_head) / typical.flow
+            side = "either" if slow > _STEADY_LEAK / 4 else "lower"
+            yield Unchecked("leak", min(max(_STEADY_LEAK, slow), unseen), side, advice)
+        elif "inflow" not in plan.units:
+            yield Unchecked("leak", _EVAPORATION / typical.flow, "higher", advice)
+    if plan.standpipe and plan.apparatus.compliance is None and not answer.ends:
+        advice = "With the valve shut, add a known volume and read the rise."
+        yield Unchecked("compliance", _COMPLIANCE / plan.standpipe.area.value, "higher", advice)
+    if not (plan.has_tappings or plan.apparatus.empty_cell or plan.plates):
+        share = sum(
+            min(most, each * typical.flow / typical.head) for each, most in _STONES_AND_HOSE
+        )
+        advice = "Run the cell with no specimen, at two or three flows."
+        yield Unchecked("empty-cell", share / (1 - share), "higher", advice)
+    if not plan.apparatus.thermometer_in_flow:
+        volume = plan.specimen.area.value * plan.specimen.length.value
+        is_quick = volume < _WARMS_UP_S * typical.flow
+        kelvin = _COLDER[0] if is_quick else _COLDER[1] * (not answer.is_temperature_logged)
+        advice = "Log a thermometer in the flow, and set thermometer_in_flow under [apparatus]."
+        effect = (1 + per_kelvin(typical.celsius)) ** kelvin - 1
+        yield Unchecked("water-temperature", effect, "higher", advice)
