@@ -1,0 +1,115 @@
+"""Where each note about the record or the apparatus begins, and what a standard presets."""
+
+import pytest
+
+from tests.permeability.closed_form import changed, codes, collection, live_run, result_of
+from tests.thresholds.claims import holds
+from tests.thresholds.test_sheets import SPECIMEN, collected, sheet
+
+
+def severities(result, code):
+    return [each["severity"] for each in result["findings"] if each["code"] == code]
+
+
+def is_too_steep(k, gradient, **tables):
+    result = collected(f"{12 * gradient} cm", f"{8e6 * k * gradient} mL", "1000 s", **tables)
+    return "gradient-high" in codes(result)
+
+
+@holds("methods.permeability.notes._GRADIENTS")
+@pytest.mark.parametrize(
+    ("k", "advised"),
+    [
+        (1.2e-5, 0.5),
+        (8e-6, 2),
+        (1.2e-6, 2),
+        (8e-7, 5),
+        (1.2e-7, 5),
+        (8e-8, 10),
+        (1.2e-8, 10),
+        (8e-9, 20),
+        (1.2e-9, 20),
+        (8e-10, 30),
+    ],
+)
+def test_the_gradient_that_is_advised_rises_with_each_decade_of_a_tighter_soil(k, advised):
+    assert not is_too_steep(k, advised)
+    assert is_too_steep(k, 1.1 * advised)
+
+
+@holds("methods.permeability.limits.PRESETS")
+def test_astm_d2434_keeps_a_gradient_of_a_half_whatever_the_soil():
+    standard = {"standard": "ASTM D2434"}
+    assert not is_too_steep(1e-6, 0.5, test=standard)
+    assert is_too_steep(1e-6, 0.55, test=standard)
+
+
+@holds("methods.permeability.limits.PRESETS")
+@pytest.mark.parametrize(
+    ("standard", "trials"), [("astm-d2434", 3), ("astm-d5856", 4), ("iso-17892-11", 4)]
+)
+def test_a_live_run_takes_as_many_trials_as_its_standard_asks(standard, trials):
+    entries = collection(1e-4, 400, 400)
+    run = live_run("constant-head", entries, standard=standard, collect_for="30 s")
+    assert (run.state, len(run.document()["trials"])) == ("complete", trials)
+
+
+@holds(
+    "methods.permeability.notes._CYLINDERS",
+    "methods.permeability.notes._COARSE_SHARE",
+    "methods.permeability.notes._PARTICLES_ACROSS",
+)
+@pytest.mark.parametrize(
+    ("particle_mm", "coarse_pct", "least_mm"),
+    [(9.5, 30, 76), (9.5, 40, 114), (12, 30, 152), (19, 30, 152), (19, 40, 229), (25, 30, 300)],
+)
+def test_a_cylinder_is_as_wide_as_astm_d2434_asks_for_its_grains(particle_mm, coarse_pct, least_mm):
+    def is_too_small(mm):
+        grains = {"largest_particle": f"{particle_mm} mm", "coarse_share": f"{coarse_pct} %"}
+        result = collected(specimen={"diameter": f"{mm} mm", "length": "12 cm", **grains})
+        return "cylinder-too-small" in codes(result)
+
+    assert not is_too_small(least_mm)
+    assert is_too_small(least_mm - 2)
+
+
+@holds("methods.permeability.notes._BLIND_S")
+@pytest.mark.parametrize(("minutes", "severity"), [(25, "note"), (40, "warning")])
+def test_a_thermometer_may_be_silent_for_half_an_hour(minutes, severity):
+    def silenced(t, celsius):
+        return None if 0 < t - 3000 < 60 * minutes else celsius
+
+    entries = changed(collection(1e-6, 9000, 300, head=0.2), "temperature", silenced)
+    assert severities(result_of("constant-head", entries), "data-gap") == [severity]
+
+
+@holds("methods.permeability.notes._MANY_REFUSED")
+@pytest.mark.parametrize(("one_in", "severity"), [(14, "note"), (7, "warning")])
+def test_a_probe_that_fails_more_than_one_reading_in_ten_is_faulty(one_in, severity):
+    entries = changed(
+        collection(1e-4, 200, 200), "temperature", lambda t, c: -127 if t % one_in == 3 else c
+    )
+    assert severities(result_of("constant-head", entries), "temperature-out-of-range") == [severity]
+
+
+@holds("methods.permeability.notes._UNEXPLAINED")
+@pytest.mark.parametrize(("seconds", "is_named"), [(60, False), (110, True)])
+def test_a_trickle_that_is_left_out_is_named_once_it_lasts_a_seventh_as_long_as_the_rest(
+    seconds, is_named
+):
+    entries = collection(lambda t: 1e-5 if 200 < t < 200 + seconds else 1e-4, 600)
+    result = result_of("constant-head", entries)
+    assert result["k_ref_m_s"] == pytest.approx(1e-4, rel=0.01)
+    assert ("k-drifting" in codes(result)) == is_named
+
+
+@pytest.mark.parametrize(("fines", "is_named"), [("9 %", False), ("11 %", True)])
+def test_a_constant_head_suits_a_soil_with_up_to_a_tenth_of_fines(fines, is_named):
+    assert ("too-many-fines" in codes(collected(specimen=SPECIMEN | {"fines": fines}))) == is_named
+
+
+@pytest.mark.parametrize(("warmest", "is_named"), [(22.5, False), (23.5, True)])
+def test_water_that_ranges_over_more_than_three_kelvin_is_named(warmest, is_named):
+    trial = {"head": "5 cm", "volume": "100 mL", "time": "100 s"}
+    result = sheet("constant-head", [trial, trial | {"temperature": f"{warmest} degC"}])
+    assert ("temperature-swing" in codes(result)) == is_named
