@@ -145,6 +145,7 @@ def _budget(document: Document) -> Grid:
     rows = [
         [each["source"], each["standard_uncertainty_pct"], each["share_pct"], _basis(each)]
         for each in document["budget"]
+        if round(each["standard_uncertainty_pct"], 2)
     ]
     return Grid("Uncertainty budget", columns, rows)
 
