@@ -1,0 +1,53 @@
+import numpy as np
+
+from permead.signals.outliers import are_amounts, misread, stray
+from tests.thresholds.claims import holds
+
+
+def slips_in(slips, scatter=0.0, count=21):
+    """On a line, with a scale of 1. The readings are high and low by `scatter` in turn."""
+    t = np.arange(count, dtype=float)
+    values = 0.1 * t + scatter * (-1) ** t
+    for row, slip in slips.items():
+        values[row] += slip
+    return misread(t, values, range(count), 1.0)
+
+
+@holds("signals.outliers._WINDOW")
+def test_two_slips_eight_rows_apart_are_both_found():
+    assert slips_in({6: 0.05, 14: 0.08}) == [6, 14]
+
+
+@holds("signals.outliers._WINDOW")
+def test_enough_neighbours_are_seen_to_tell_their_scatter_from_a_slip():
+    assert slips_in({}, scatter=0.015) == []
+    assert slips_in({10: 0.08}) == [10]
+
+
+@holds("signals.outliers._LEAST_SLIP")
+def test_a_wrong_last_digit_is_let_be_and_three_percent_is_a_slip():
+    assert slips_in({10: 0.014}) == []
+    assert slips_in({10: 0.03}) == [10]
+
+
+@holds("signals.outliers._CLEAR")
+def test_a_slip_must_stand_far_clear_of_the_scatter_of_its_neighbours():
+    assert slips_in({10: 0.07}, scatter=0.01) == []
+    assert slips_in({10: 0.16}, scatter=0.01) == [10]
+
+
+@holds("signals.outliers._CLEAR")
+def test_a_stray_temperature_must_stand_far_clear_of_the_others():
+    assert stray(np.array([20.0, 21, 23, 19, 20]), least=0.0) == []
+    assert stray(np.array([20.0, 21, 26, 19, 20]), least=0.0) == [2]
+
+
+@holds("signals.outliers._LIKE_RATES")
+def test_values_are_amounts_where_their_rates_agree_as_hand_readings_of_one_flow_do():
+    def are_taken_as_amounts(spread):
+        intervals = np.array([60.0, 300, 60, 120])
+        amounts = intervals * (1 + spread / 2 * np.array([1, -1, -1, 1]))
+        return are_amounts(np.append(0, np.cumsum(intervals)), np.append(0, amounts))
+
+    assert are_taken_as_amounts(0.1)
+    assert not are_taken_as_amounts(0.21)
