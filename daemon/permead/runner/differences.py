@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from permead.records import Document
 
-ROUNDING = 1e-9
-"""Another processor or NumPy may round a sum differently."""
+ROUNDING = 1e-8
+_ROUNDING_PCT = 1e-4
+"""Another processor or NumPy rounds a fit differently: k by up to 1e-10, and percentages, which
+are differences of such figures, by up to 1e-6 of a point."""
 _WORDING = frozenset({"message", "advice", "reason", "label", "standard"})
 """Words for people. The codes, flags and numbers that they stand for are compared."""
 _ABSENT = object()
@@ -30,7 +32,9 @@ def differences(
     elif stored != again and not (
         isinstance(stored, float)
         and isinstance(again, float)
-        and math.isclose(stored, again, rel_tol=ROUNDING)
+        and math.isclose(
+            stored, again, rel_tol=ROUNDING, abs_tol=_ROUNDING_PCT * key.endswith("_pct")
+        )
     ):
         yield difference(key, *(None if each is _ABSENT else each for each in (stored, again)))
 

@@ -104,8 +104,8 @@ class Channel:
         """As `add` for each."""
         while len(t):
             room = self._batch - len(self._times)
-            self._times.frombytes(t[:room].tobytes())
-            self._values.frombytes(values[:room].tobytes())
+            self._times.frombytes(t[:room].astype(float).tobytes())
+            self._values.frombytes(values[:room].astype(float).tobytes())
             self.count += len(t[:room])
             t, values = t[room:], values[room:]
             if len(self._times) == self._batch:

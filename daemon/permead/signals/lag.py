@@ -20,8 +20,6 @@ _MOST_FALLS = 6
 
 @dataclass(frozen=True)
 class _Fall:
-    span: slice
-    """From its hold to whatever next breaks the record."""
     t: Floats
     head: Floats
     """A few readings of the fall and of its end."""
@@ -30,65 +28,54 @@ class _Fall:
     rate: float
     """Roughly."""
 
-    def curves(self, rates: Floats, lags: Floats, t: Floats) -> tuple[Floats, Floats]:
-        """The reading and the true head at these times, for each rate and lag."""
-        rate, lag, top = rates[:, None], np.minimum(lags, 0.9 / rates)[:, None], self.top
-        shut = np.log(top / max(self.bottom, 1e-9)) / rate
+    def curves(self, since: Floats, rate: Floats, lag: Floats) -> tuple[Floats, Floats]:
+        """The reading and the true head, these seconds after the valve was opened."""
+        since, lag = np.maximum(since, 0.0), np.minimum(lag, 0.9 / rate)
+        open_for = np.minimum(since, np.log(self.top / max(self.bottom, 1e-9)) / rate)
+        true = self.top * np.exp(-rate * open_for)
+        behind = rate * lag * (true - self.top * np.exp(-open_for / lag)) / (1 - rate * lag)
+        return true + behind * np.exp((open_for - since) / lag), true
 
-        def at(since: Floats) -> tuple[Floats, Floats]:
-            since = np.maximum(since, 0.0)
-            open_for = np.minimum(since, shut)
-            true = top * np.exp(-rate * open_for)
-            behind = rate * lag * (true - top * np.exp(-open_for / lag)) / (1 - rate * lag)
-            return true + behind * np.exp((open_for - since) / lag), true
-
-        # When the valve opened is found by Gauss and Newton, from an early reading.
-        early = len(self.t) // 4
-        opened = self.t[early] - np.log(top / self.head[early]) / rate - lag
-        for _ in range(3):
-            read, true = at(self.t - opened)
-            slope = (read - true) / lag
-            step = ((self.head - read) * slope).sum(axis=1) / ((slope**2).sum(axis=1) + 1e-30)
-            opened = opened + step[:, None]
-        return at(t - opened)
+    def fitted(self, lags: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each lag: when the valve opened, the rate, and the squared residuals."""
+        lag, rate, early = lags[:, None], np.full((len(lags), 1), self.rate), len(self.t) // 3
+        opened = self.t[early] - np.log(self.top / self.head[early]) / rate - lag
+        for _ in range(5):  # by Gauss and Newton
+            read, true = self.curves(self.t - opened, rate, lag)
+            faster = self.curves(self.t - opened, rate * 1.001, lag)[0]
+            slopes = np.stack([(read - true) / lag, (faster - read) * 1000], axis=2)
+            normal = slopes.transpose(0, 2, 1) @ slopes + 1e-12 * np.eye(2)
+            step = np.linalg.solve(
+                normal, slopes.transpose(0, 2, 1) @ (self.head - read)[..., None]
+            )
+            opened = opened + step[:, 0].clip(-1, 1)
+            rate = rate * np.exp(step[:, 1].clip(-0.3, 0.3))
+        read = self.curves(self.t - opened, rate, lag)[0]
+        return opened[:, 0], rate[:, 0], ((read - self.head) ** 2).sum(axis=1)
 
 
 def lag_error(t: Floats, head: Floats, broken: Mask, tolerance: float) -> Floats | None:
     """What a first-order lag adds to each reading of the falls, or None if there is no sign of one.
 
     Only a fall from a visible hold can show it. Each is taken as an exponential from that hold's
-    level down to the last one, and the one rate and lag that fit them all are searched for.
+    level down to the last one, and the one lag that fits them all is searched for.
     """
     starts, stops = runs_of(~broken)
     spans = [slice(a, b + 1) for a, b in zip(starts.tolist(), stops.tolist(), strict=True)]
     first = [f for span in spans[:_MOST_FALLS] if (f := _quick_fall(t, head, span, tolerance))]
     if not first:
         return None
-
-    def best(lag: float, lag_reach: float) -> tuple[float, float, float]:
-        found, reach = (1.1 * first[0].rate, lag, 0.0), 0.4
-        for _ in range(5):
-            steps = np.linspace(-1, 1, 7)
-            grid = np.meshgrid(found[0] * np.exp(reach * steps), found[1] + lag_reach * steps)
-            rates, lags = grid[0].ravel(), grid[1].ravel().clip(1e-3, _LONGEST_LAG_S)
-            sums = sum(((f.curves(rates, lags, f.t)[0] - f.head) ** 2).sum(axis=1) for f in first)
-            at = int(np.argmin(sums))
-            found = (rates[at], lags[at], np.min(sums))
-            reach, lag_reach = reach / 2.5, lag_reach / 2.5
-        return found
-
-    rate, _, without = best(0.0, 0.0)
-    least_gain = _BETTER[1] * (JITTER_S * rate * first[0].top) ** 2
-    if without < least_gain:
+    lags = np.linspace(1e-3, _LONGEST_LAG_S, 41)
+    squares = np.sum([fall.fitted(lags)[2] for fall in first], axis=0)
+    least_gain = _BETTER[1] * (JITTER_S * first[0].rate * first[0].top) ** 2
+    if squares.min() > min(_BETTER[0] * squares[0], squares[0] - least_gain):
         return None
-    rate, lag, with_lag = best(_LONGEST_LAG_S / 2, _LONGEST_LAG_S / 2)
-    if with_lag > min(_BETTER[0] * without, without - least_gain):
-        return None
-    error = np.zeros(len(t))
+    error, lag = np.zeros(len(t)), lags[[squares.argmin()]]
     for span in spans:
         if fall := _quick_fall(t, head, span, tolerance):
-            read, true = fall.curves(np.array([rate]), np.array([lag]), t[span])
-            error[span] = (read - true)[0]
+            opened, rate, _ = fall.fitted(lag)
+            read, true = fall.curves(t[span] - opened, rate, lag)
+            error[span] = read - true
     return error
 
 
@@ -104,7 +91,7 @@ def _quick_fall(t: Floats, head: Floats, span: slice, tolerance: float) -> _Fall
     if rate * _QUICK_S < 1:
         return None
     is_shut = is_spent.sum() > 2
-    rows = slice(moving[0], moving[-1] + 1 + 2 * is_shut, 1 + len(moving) // 24)
-    return _Fall(
-        span, t[rows], head[rows], median(head[is_full]), median(head[is_spent]) * is_shut, rate
-    )
+    # The lag shows at both ends, so those are taken whole.
+    every = np.arange(moving[0], moving[-1] + 1 + 2 * is_shut)
+    rows = np.unique([*every[:12], *every[:: 1 + len(every) // 16], *every[-6:]])
+    return _Fall(t[rows], head[rows], median(head[is_full]), median(head[is_spent]) * is_shut, rate)

@@ -18,7 +18,7 @@ _PASSING = 0.1
 _REAL_CHANGE = 0.05
 """No sensor's noise moves the mean of a tenth of its readings by this share."""
 _WANDERING = 25
-"""Noise with a memory of 20 readings moves their mean this much more than neighbours suggest."""
+"""Noise with a memory of 15 readings moves their mean this much more than neighbours suggest."""
 _FEW_READINGS = 8
 """Among fewer, a single odd one may be a level of its own."""
 

@@ -38,8 +38,10 @@ def standpipe_balance(conditions: Conditions) -> Balance:
 
     (drive, flow), known = flow_of(head), {}
     if (lag := lag_error(t, head, flow.jumped | unknown, flow.tolerance)) is not None:
-        head, known["sensor lag"] = head - lag, -area * lag
+        head, lagging = head - lag, drive
         drive, flow = flow_of(head)
+        rate_of_fall = (np.diff(head) @ flow.steady) / -(np.diff(drive) @ flow.steady + 1e-30)
+        known["sensor lag"] = -area * (lag + rate_of_fall * (lagging - drive))
     volume = area * (conditions.pressure_head(t) - head - flow.spikes)
     known["compliance"] = volume * (plan.standpipe.area.value / plan.inlet_area - 1)
     known["leak"] = (plan.loss.value if plan.loss else 0.0) * (t - t[0]) * area / plan.inlet_area

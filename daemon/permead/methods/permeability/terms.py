@@ -33,10 +33,10 @@ _UNREAD_S = (DAY / 2, 1.5 * DAY)
 """Between the readings of a thermometer: a night, and a weekend."""
 _WRONG_ZEROS = ((0.025, 0.15), (0.08, 0.18), (0.25, 0.05))
 """A zero or a leak beyond its limit: its size as a share of the head, and its chance."""
-_SHOWS_ZERO = 0.07
+_SHOWS_ZERO = 0.05
 _UNSEEN_CHANCE = 0.08
 """A fall that cannot show a zero of that share of the head leaves it to the list of what is
-unchecked. Its chances are then cut by this factor to under 5 %, so as not to widen the interval.
+unchecked. Its chances are then cut, by this factor at most, so as not to widen the interval.
 So they are where the head's accuracy is stated, since a stated limit is usually true."""
 _FURTHEST_ZERO = 0.6
 """Of the head. A fit that wants more has found something else."""
@@ -91,6 +91,8 @@ class Model:
         """For the noise and the room's effect, which no change of k may pass for."""
         x = self._progress
         shapes = [x, (3 * x**2 - 1) / 2, (5 * x**3 - 3 * x) / 2]
+        if self._plan.collection:  # a flow that takes a moment to settle
+            shapes += [np.exp(-(x + 1) / 2 / share) for share in _TRANSIENT_TIMES[:2]]
         terms = [*self._room(), *(Term("trend", self._flowing(shape) / 2) for shape in shapes)]
         if self._heads_differ:
             is_repeated = self._plan.standpipe and self.balance.periods.max() > 0
@@ -195,8 +197,8 @@ class Model:
             return
         unchecked = (not plan.has_zero_check) / 2 + (plan.loss is None) / 2
         is_stated = any(role.startswith("head") for role in plan.accuracy)
-        if is_stated or not plan.standpipe or self.zero_error > _SHOWS_ZERO:
-            unchecked *= _UNSEEN_CHANCE
+        shown = (_SHOWS_ZERO / self.zero_error) ** 4 if plan.standpipe and not is_stated else 0.0
+        unchecked *= min(1.0, max(shown, _UNSEEN_CHANCE))
         for share, chance in _WRONG_ZEROS if unchecked and may_be_wrong else ():
             yield Term("head zero", self._zero(share * self._mean_head), chance * unchecked)
         if (
