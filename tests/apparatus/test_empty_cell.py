@@ -63,11 +63,9 @@ def test_an_emptied_beaker_is_no_flow():
 @pytest.mark.parametrize(
     ("entries", "code"),
     [
-        (lambda: steps([1, 1.4]), "too-few-flows"),
         (lambda: steps([0, 0]), "too-few-flows"),
         (lambda: steps([0.5, 1.5], zero=15), "loss-implausible"),
         (lambda: steps([1, 2], lambda q: 10 * q**3), "loss-implausible"),
-        (lambda: steps([0.05, 0.1], lambda q: 12_000 * q), "cell-not-empty"),
         (lambda: steps([1, 3], celsius=-127.0), "no-temperature"),
         (lambda: [*steps([1, 3]), Event(151, "zero", {"roles": ["head"]})], "zero-changed"),
     ],

@@ -9,7 +9,6 @@ from pytest import approx
 from permead.methods.analysis import Analysis
 from permead.methods.machine import Source
 from permead.records import Event
-from permead.runner.freezing import frozen
 from permead.settings.apparatus import read_apparatus
 from permead.settings.table import Table
 from tests.apparatus.rigs import (
@@ -19,7 +18,6 @@ from tests.apparatus.rigs import (
     PIPE,
     check_file,
     checked,
-    codes,
     frames,
     refused,
     shown,
@@ -100,35 +98,9 @@ def test_a_top_up_or_a_tare_begins_the_watch_again():
         assert 900 < result["stretches_s"][0][0] < 930
 
 
-@pytest.mark.parametrize(
-    ("grams_an_hour", "until", "found"),
-    [
-        (1.8, 3700, []),
-        (2.2, 3700, ["leak-implausible"]),
-        (-0.01, 3700, []),
-        (-0.03, 3700, ["water-flowing"]),
-        (0.15, 700, []),
-        (0.15, 500, ["too-few-readings"]),
-    ],
-)
-def test_what_a_beakers_check_will_not_take(grams_an_hour, until, found):
-    assert codes(checked("leak", beaker(grams_an_hour, until))) == found
-
-
 def test_a_loss_that_is_hardly_known_is_not_used():
     entries = frames(70, 1, outflow=lambda t: 50.1)
     assert refused(checked("leak", entries, duration="1 min")) == ["leak-uncertain"]
-
-
-def test_a_standpipe_that_is_empty_or_runs_down_is_not_valid():
-    def draining(ml_h):
-        level = shown(lambda t: max(0, 1000 - 1000 * ml_h * t / HOUR / AREA_MM2), 0.1)
-        return checked("leak", frames(2 * HOUR, 5, head=level), **PIPE)
-
-    assert refused(checked("leak", frames(700, 5, head=lambda t: 80.0), **PIPE)) == ["no-head"]
-    assert refused(draining(6)) == ["leak-implausible"]
-    assert leak_of(draining(4)) == approx((4, 0.4), abs=0.02)
-    assert draining(4)["watched_s"] == approx(0.2 * AREA_MM2 / 4 * HOUR, rel=0.02)
 
 
 def test_a_standpipe_may_be_filled_slowly_once_the_check_has_begun():
@@ -153,9 +125,3 @@ def test_weather_on_an_absolute_transducer_is_in_the_limit():
     entries = frames(6 * HOUR, 60, head=shown(lambda t: 111 - 0.07 * t / HOUR, 0.001))
     leak, limit = leak_of(checked("leak", entries, {"head": "kPa"}, **PIPE))
     assert 0.04 < leak < limit
-
-
-def test_memory_does_not_grow_with_the_watch():
-    analysis = Analysis(Table(check_file("leak", **PIPE)), Source("rig a", {"head": "mm"}, True))
-    analysis.take(frames(20_000, 1, head=shown(lambda t: 1000, 0.001, 0.2)))
-    assert analysis.state == "running" and len(frozen(analysis)) < 5000

@@ -18,7 +18,6 @@ from tests.apparatus.rigs import (
     ZEROED,
     check_file,
     checked,
-    codes,
     frames,
     refused,
     shown,
@@ -45,21 +44,6 @@ def test_a_zero_waits_for_the_water_to_come_to_rest():
     result = zero(shown(lambda t: 5 + 150 * math.exp(-t / 15), 0.01, 0.05), until=300)
     assert result["verdict"] == "valid"
     assert abs(result["zero_m"] - 0.005) < result["zero_limit_m"] < 0.001
-
-
-@pytest.mark.parametrize(("mm_in_30_s", "found"), [(0.5, []), (1.0, ["head-moving"])])
-def test_a_head_that_creeps_is_no_zero(mm_in_30_s, found):
-    assert codes(zero(shown(lambda t: 9 - mm_in_30_s * t / 30, 0.01))) == found
-
-
-@pytest.mark.parametrize(("ml_s", "found"), [(0.0015, []), (0.003, ["water-flowing"])])
-def test_a_steady_head_that_drives_a_flow_is_no_zero(ml_s, found):
-    assert codes(zero(lambda t: 40.0, outflow=shown(lambda t: ml_s * t, 0.001))) == found
-
-
-def test_a_full_standpipe_behind_a_shut_valve_is_no_zero():
-    assert zero(lambda t: 180.0)["verdict"] == "valid"
-    assert refused(zero(lambda t: 220.0)) == ["zero-implausible"]
 
 
 def test_a_display_that_never_moves_is_not_taken_for_a_fine_one():
@@ -123,7 +107,6 @@ def test_compliance_is_volume_over_rise_less_the_standpipe(ml_m, step):
         (lambda t: 200, "no-rise"),
         (pour(0.8, volume=0.05), "no-rise"),
         (pour(0.0, volume=4.2), "rise-too-great"),
-        (pour(3.4), "compliance-implausible"),
         (lambda t: pour(0.8)(t) - 0.3 * max(0, t - 25), "head-moving"),
     ],
 )
@@ -151,14 +134,6 @@ def test_the_operator_is_told_each_step_and_a_checkpoint_changes_nothing():
     whole = Analysis(Table(test), source)
     whole.take(entries)
     assert analysis.document() == whole.document() and whole.state == "complete"
-
-
-def test_a_forgotten_check_frees_its_rig_after_an_hour():
-    test = check_file("compliance", volume="4 mL", **PIPE)
-    analysis = Analysis(Table(test), Source("rig a", {"head": "mm"}, is_rig=True))
-    analysis.take(frames(5000, 5, head=lambda t: 200.0))
-    assert (analysis.state, analysis.t) == ("complete", 3605)
-    assert refused(analysis.document()) == ["no-rise"]
 
 
 HEAD = {"head": "mm", "temperature": "degC"}

@@ -113,3 +113,55 @@ def test_water_that_ranges_over_more_than_three_kelvin_is_named(warmest, is_name
     trial = {"head": "5 cm", "volume": "100 mL", "time": "100 s"}
     result = sheet("constant-head", [trial, trial | {"temperature": f"{warmest} degC"}])
     assert ("temperature-swing" in codes(result)) == is_named
+
+
+def finely_read(head_cm, ml):
+    return {"head": f"{head_cm} ± 0 cm", "volume": f"{ml} ± 0 mL", "time": "100 ± 0 s"}
+
+
+@pytest.mark.parametrize(("apart", "is_named"), [(0.02, False), (0.045, True)])
+def test_the_two_halves_of_a_fall_may_be_3_percent_apart(apart, is_named):
+    trial = {"head_start": "200 ± 0 cm", "head_end": "50 ± 0 cm", "time": "1000 s"}
+    trial["half_time"] = f"{500 - 250 * apart} s"
+    result = sheet("falling-head", [trial], test={"standpipe_diameter": "10 mm"})
+    assert ("half-time-mismatch" in codes(result)) == is_named
+
+
+@pytest.mark.parametrize(("change", "is_named"), [(0.07, False), (0.15, True)])
+def test_k_may_change_by_a_tenth_through_a_run(change, is_named):
+    trials = [finely_read(5, 100 * (1 + change) ** (n / 5)) for n in range(6)]
+    assert ("k-drifting" in codes(sheet("constant-head", trials))) == is_named
+
+
+@pytest.mark.parametrize(("departure", "is_named"), [(0.04, False), (0.08, True)])
+def test_velocity_may_depart_from_darcys_law_by_a_twentieth(departure, is_named):
+    trials = [finely_read(50, 100), finely_read(100, 200 * (1 - departure))]
+    result = sheet("constant-head", [trials[0]] * 3 + [trials[1]] * 3)
+    assert ("non-darcy" in codes(result)) == is_named
+
+
+@pytest.mark.parametrize(("inflow", "is_named"), [(1.25, False), (1.5, True)])
+def test_outflow_may_be_a_quarter_short_of_inflow(inflow, is_named):
+    entries = collection(1e-4, 200, 200)
+    for frame in entries:
+        frame.values["inflow"] = inflow * frame.values["outflow"]
+    result = result_of("constant-head", entries, {"inflow": "g"})
+    assert ("flow-imbalance" in codes(result)) == is_named
+
+
+@pytest.mark.parametrize(("rate", "is_named"), [("0.15 mL/h", False), ("0.3 mL/h", True)])
+def test_evaporation_that_is_not_corrected_may_take_a_fiftieth_of_the_flow(rate, is_named):
+    test = {"evaporation_rate": rate, "correct_evaporation": False}
+    assert ("evaporation" in codes(collected(time="10 h", test=test))) == is_named
+
+
+@pytest.mark.parametrize(("time", "is_named"), [("100 ± 15 s", False), ("100 ± 25 s", True)])
+def test_a_k_that_is_known_no_better_than_a_quarter_is_a_warning(time, is_named):
+    assert ("low-resolution" in codes(collected(time=time))) == is_named
+
+
+@pytest.mark.parametrize(("step", "heads"), [(0.015, 1), (0.035, 2)])
+def test_a_constant_head_may_move_by_a_fiftieth_and_still_be_one_head(step, heads):
+    entries = collection(1e-5, 600, head=lambda t: 1 + step * (t > 300))
+    trials = result_of("constant-head", entries, collect_for="1000 s")["trials"]
+    assert len(trials) == heads
