@@ -32,6 +32,8 @@ def scaled(source, name, factor):
             node.values = [scale(each) for each in node.values]
         elif isinstance(node, ast.Call):
             node.args = [scale(each) for each in node.args]
+            for each in node.keywords:
+                each.value = scale(each.value)
         elif isinstance(node, ast.Constant) and type(node.value) is int:
             return ast.Constant(int(node.value * factor))
         elif not (isinstance(node, ast.Constant) and isinstance(node.value, str)):

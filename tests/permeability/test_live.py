@@ -24,6 +24,7 @@ from tests.permeability.closed_form import (
     rate_of,
     result_of,
 )
+from tests.permeability.diagrams import diagram
 
 DAY = 86400
 
@@ -31,7 +32,7 @@ DAY = 86400
 @pytest.mark.parametrize("table", [phases.CONSTANT_HEAD, phases.FALLING_HEAD])
 def test_the_manual_has_the_diagram_of_each_table(table):
     manual = (Path(__file__).parents[2] / "docs/permeability.md").read_text()
-    assert f"```mermaid\n{phases.diagram(table)}\n```" in manual
+    assert f"```mermaid\n{diagram(table)}\n```" in manual
 
 
 def told(method, frames, **keys):

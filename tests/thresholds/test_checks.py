@@ -34,8 +34,8 @@ def codes_of_a_fall(keys=None, **found):
 
 
 @holds("methods.permeability.checks._LARGE_OFFSET")
-@pytest.mark.parametrize(("moved", "is_named"), [(0.04, False), (0.06, True), (-0.06, True)])
-def test_a_fitted_zero_is_named_once_it_moves_k_by_a_twentieth(moved, is_named):
+@pytest.mark.parametrize(("moved", "is_named"), [(0.025, False), (0.04, True), (-0.04, True)])
+def test_a_fitted_zero_is_named_once_it_surely_moves_k_by_three_percent(moved, is_named):
     found = codes_of_a_fall(offset=-0.6 * moved, corrections={"head zero": moved})
     assert ("half-time-mismatch" in found) == is_named
 
@@ -52,7 +52,7 @@ def test_a_head_wanders_past_five_millimetres_and_three_times_its_limit(
     assert ("head-wanders" in found) == is_named
 
 
-@holds("methods.permeability.checks._TIGHT_SOIL")
+@holds("methods.permeability.checks._SCATTER")
 @pytest.mark.parametrize(("k", "is_named"), [(0.8e-10, False), (1.25e-10, True)])
 def test_a_trial_a_third_from_the_mean_is_allowed_only_in_a_tight_soil(k, is_named):
     seconds = 10 * k_passing(1, 1, head=1) / k

@@ -15,7 +15,7 @@ def error_of_fit(result):
     return fit["standard_uncertainty_pct"] / 100
 
 
-@holds("methods.permeability.collection.LEAST_HEAD")
+@holds("methods.permeability.balance.LEAST_HEAD")
 @pytest.mark.parametrize(("metres", "has_k"), [(0.0008, False), (0.0012, True)])
 def test_less_than_a_millimetre_is_no_head(metres, has_k):
     found = result_of(CONSTANT, collection(1e-2, 100, count=100, head=metres, noise=(0.01, 0.005)))

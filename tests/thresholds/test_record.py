@@ -89,7 +89,6 @@ def test_a_division_of_a_display_is_known_as_head_or_as_water(role, unit, tenth_
     assert conditions.division(role) == pytest.approx(tenth_in_si, rel=0.01)
 
 
-@holds("methods.permeability.conditions._CELSIUS")
 @pytest.mark.parametrize(("celsius", "millipascal_seconds"), [(5, 1.5182), (55, 0.5036)])
 def test_cold_and_hot_water_have_the_viscosity_of_the_iapws_table(celsius, millipascal_seconds):
     frames = rows(range(100), head=500, outflow=lambda t: t, temperature=celsius)

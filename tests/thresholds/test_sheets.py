@@ -139,7 +139,7 @@ def test_a_fast_flow_through_a_coarse_gravel_is_past_darcys_law(k, velocity, unu
 
 @holds("methods.permeability.plausibility._ABSOLUTE")
 @pytest.mark.parametrize(
-    ("head", "is_named"), [(7.0, False), (8.3, True), (12.3, True), (14.0, False)]
+    ("head", "is_named"), [(6.5, False), (7.3, True), (12.3, True), (14.0, False)]
 )
 def test_a_head_that_could_be_the_air_on_a_mountain_or_at_sea_is_named(head, is_named):
     result = result_of("constant-head", collection(1e-6, 300, 100, head=head))

@@ -235,7 +235,7 @@ def test_a_slowing_is_an_uptake_only_where_the_flow_is_a_few_millilitres():
 
 @holds("methods.permeability.terms._SWELLING_S")
 def test_in_an_ample_flow_a_slowing_over_nine_hours_is_swelling_and_over_four_is_not():
-    (_, quick), (bias, _) = (swelling(3 * s, 30e-6, s, 1.5e-6) for s in (4 * HOUR, 9 * HOUR))
+    (_, quick), (bias, _) = (swelling(s, 30e-6, s, 1.5e-6) for s in (4 * HOUR, 9 * HOUR))
     assert "swelling" not in quick.volumes
     assert abs(bias) < 0.01
 

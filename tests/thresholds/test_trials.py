@@ -55,7 +55,7 @@ def test_unrepeated_typed_trials_may_each_be_two_percent_off_darcys_line(lower_b
     assert select(plan_of(), [trial(5.0), trial(10.0, 1 - lower_by)]).straight == straight
 
 
-@holds("methods.permeability.trial._LEAST_READINGS")
+@holds("methods.permeability.look._LEAST_READINGS")
 def test_a_trial_waits_for_two_dozen_readings_however_clean_they_are():
     first = result_of(CONSTANT, collection(1e-4, 1000, count=100))["trials"][0]
     assert first["duration_s"] == pytest.approx(24 * 10, abs=10)

@@ -5,6 +5,7 @@ noise's colour, and the stretch's own zero is the one term that is dropped.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -70,17 +71,25 @@ class Noise:
     dof: float
     wander: float
     """The size of the slow part."""
+    scatter: float
+    """The size of all of it, in one row."""
 
     def variance(self, seconds: Floats) -> Floats:
         """Of the white noise that would disturb a slope over this time as much."""
         return spectra_at(self.longest_s / seconds).T @ self.variances
 
-    def resolves(self, curve: Curve, used: Mask, column: Floats) -> float:
-        """The error with which this noise would give the size of one more term."""
-        columns = np.stack([curve.drive, column], axis=1)
-        z, white, frequency, _ = transformed(curve, columns, Stretches(used - 1))
-        drive, term = z.T / np.sqrt(white * (spectra_at(frequency).T @ self.variances))
-        return 1 / (float(np.linalg.norm(term - drive * (drive @ term) / (drive @ drive))) + 1e-9)
+    def resolves(self, curve: Curve, used: Mask, columns: Sequence[Floats]) -> float:
+        """The error with which this noise would give the size of the first of these terms.
+
+        The others have a prior of one.
+        """
+        stacked = np.stack([*columns, curve.drive], axis=1)
+        z, white, frequency, _ = transformed(curve, stacked, Stretches(used - 1))
+        z /= np.sqrt(white * (spectra_at(frequency).T @ self.variances))[:, None]
+        z[:, -1] /= np.linalg.norm(z[:, -1])
+        z = np.vstack([z, np.eye(z.shape[1])[1:-1]])
+        unexplained = z[:, 0] - z[:, 1:] @ np.linalg.lstsq(z[:, 1:], z[:, 0])[0]
+        return 1 / (float(np.linalg.norm(unexplained)) + 1e-9)
 
 
 def spectra_at(frequency: Floats) -> Floats:

@@ -59,6 +59,17 @@ def mean_of(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(sum(each.value for each in estimates) / n, error, dof)
 
 
+def trend(series: Sequence[Estimate]) -> Estimate:
+    """The change of the logarithm from the first to the last, along their straight line."""
+    n = len(series)
+    if n < 2:
+        return Estimate(0.0, 0.0)
+    levers = [(rank - (n - 1) / 2) * 12 / (n * (n + 1)) for rank in range(n)]
+    pairs = list(zip(levers, series, strict=True))
+    errors = [(lever * each.error / each.value, each.dof) for lever, each in pairs]
+    return Estimate(sum(lever * math.log(each.value) for lever, each in pairs), *added(errors))
+
+
 def half_width(random: Sequence[tuple[float, float]], limits: Sequence[float]) -> float:
     """The 95 % half-width of random errors, with their dof, plus rectangular limits.
 

@@ -1,5 +1,12 @@
 """Water at atmospheric pressure. Both correlations stay within 0.05 % of IAPWS over the range."""
 
+import math
+from functools import cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from permead.signals.arrays import Floats
+
 GRAVITY = 9.80665
 COLDEST, HOTTEST = 0.0, 60.0
 NOMINAL_DENSITY = 1000.0
@@ -34,3 +41,18 @@ def fluidity(celsius: float, reference: float) -> float:
 
 def head_of(pascals: float, celsius: float) -> float:
     return pascals / (density(celsius) * GRAVITY)
+
+
+def per_kelvin(celsius: float) -> float:
+    """The share by which a kelvin changes the viscosity."""
+    low, high = max(COLDEST, celsius - 1), min(HOTTEST, celsius + 1)
+    return math.log(viscosity(low) / viscosity(high)) / (high - low)
+
+
+@cache
+def table() -> "tuple[Floats, Floats, Floats]":
+    """Temperatures, densities and viscosities, close enough to interpolate arrays in."""
+    import numpy as np  # slow to import, and the settings need no arrays
+
+    celsius = np.linspace(COLDEST, HOTTEST, 241)
+    return celsius, np.vectorize(density)(celsius), np.vectorize(viscosity)(celsius)

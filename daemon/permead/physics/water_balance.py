@@ -66,6 +66,29 @@ def slopes(curve: Curve, groups: Ints, noise: Noise | None = None) -> tuple[Floa
     return sxy / sxx, np.sqrt(spread) / sxx
 
 
+def conductances(curve: Curve, groups: Ints, noise: Noise) -> list[Estimate]:
+    """Of each group. One that is lost in its noise counts as that noise; an empty one is NaN."""
+    values, errors = slopes(curve, groups, noise)
+    pairs = zip(np.maximum(values, errors).tolist(), errors.tolist(), strict=True)
+    return [Estimate(value, error, noise.dof) for value, error in pairs]
+
+
+def sure_after(
+    curve: Curve, intervals: Ints, noise: Noise, least: tuple[float, int], target: float
+) -> float:
+    """The seconds after which a slope in these intervals is within `target` at 95 %.
+
+    It has at `least` these seconds and readings.
+    """
+    seconds, water = (float(np.diff(each)[intervals].sum()) for each in (curve.t, curve.volume))
+    per_second = float(curve.readings[intervals + 1].sum()) / seconds
+    lengths = max(least[0], least[1] / per_second) * (4 / 3) ** np.arange(50)
+    # The error of a slope through n even readings is √(12/n) of their noise, over the whole rise.
+    errors = np.sqrt(12 * noise.variance(lengths) / (per_second * lengths)) * seconds / lengths
+    is_sure = Estimate(0.0, 1.0, noise.dof).margin() * errors <= target * water
+    return float(lengths[is_sure.argmax()]) if is_sure.any() else math.inf
+
+
 def fit_balance(
     curve: Curve,
     used: Mask,
@@ -149,12 +172,13 @@ def fit_balance(
     errors = {name: math.sqrt(square) for name, square in squares.items()}
     scaled = (chance * variances).sum(axis=(1, 2)) / level
     wander = math.sqrt(float(scaled @ ((spectra - 1) * white).mean(axis=1)))
+    scatter = math.sqrt(float(scaled @ (spectra * white).mean(axis=1)))
     return Fit(
         Estimate(value, errors.pop(""), float(dof)),
         errors,
         volumes,
         float((chance * gains).sum()),
-        Noise(longest_s, scaled, float(dof), wander),
+        Noise(longest_s, scaled, float(dof), wander, scatter),
     )
 
 

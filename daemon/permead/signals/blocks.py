@@ -17,7 +17,7 @@ _BATCHES = (2048, 16384)
 _TIME_CELLS = 512
 """At least so many blocks span the record: about one an hour in three weeks, to follow the day."""
 _VALUE_CELLS = 50
-"""A block spans at most the channel's range over this, in which a fall is straight to 0.02 %."""
+"""A block spans about the channel's range over this, in which a fall is straight to 0.02 %."""
 _NOISE_WIDTH = 10
 """Standard deviations. Noise that spans less is averaged, however small the range."""
 _DWELLS = 8

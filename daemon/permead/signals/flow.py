@@ -30,12 +30,16 @@ _JUMP_DEVIATIONS = 12
 """Of an interval's noise. Noise that wanders goes back by far more than one interval shows."""
 _FEW_INTERVALS = 30
 """Among fewer, refills can pass for noise, so a tenth of the range is always a jump."""
+BY_EYE_S = 3 * 3600.0
+"""Readings this far apart were taken by eye, and much can have happened between them."""
 _BURSTS = 3
 """So many like steps are how a siphon or a counter shows its water. Fewer are accidents."""
 _LONGEST_BURST_S = 30.0
 """A siphon empties in seconds; a valve is left open for longer."""
 _DWELL_DEVIATIONS = 8
 """Of an interval's noise: the window in which a dwell is timed, so that noise cannot leave it."""
+_USUAL_DWELL = 0.75
+"""The share of the water that passes faster than usual, so that no burst or spike sets the pace."""
 _STOPPED = 4
 """The flow has stopped where it is this many times slower than usual. Clogging is more gradual."""
 _AT_A_VALVE = 0.5
@@ -45,6 +49,8 @@ SEEPING = 0.05
 _OUTLIER_DEVIATIONS = 6
 _OUTLIER_SHARE = 0.03
 """An interval is an outlier beyond both. Timing by hand or a jittering clock gives 1 to 2 %."""
+_CANCELS = 1 / 3
+"""Two intervals share one odd reading where the second takes back this much of the first."""
 _LATE = (3, 0.25)
 """A reading that is out by over so many deviations, yet by under these seconds of flow, was
 stamped late by a busy computer. It is put back on the line, which does less harm than a break."""
@@ -100,6 +106,8 @@ def find_flow(total: Total, unknown: Mask, surge: float = 0.0) -> Flow:
     noise = max(deviation(surplus), total.noise * 2**0.5)
     if len(gains) < _FEW_INTERVALS:
         noise = min(noise, float(np.ptp(total.value)) / 10 / _JUMP_DEVIATIONS)
+    if not total.jumps_ahead and median(seconds) > BY_EYE_S:
+        noise = min(noise, total.least_change)  # the rest is the room, and top-ups
     room = np.minimum(total.room_rate * seconds, total.room_range)
     jumped, resets, burst = _jumps(total, surplus, noise, room)
 
@@ -182,7 +190,7 @@ def _stops(total: Total, candidates: Mask, tolerance: float) -> tuple[Mask, Mask
     of_intervals = np.minimum(dwell[:-1], dwell[1:])
     order = np.argsort(of_intervals)
     weights = np.cumsum(np.diff(water)[order])
-    usual = of_intervals[order[np.searchsorted(weights, 0.75 * weights[-1])]]
+    usual = of_intervals[order[np.searchsorted(weights, _USUAL_DWELL * weights[-1])]]
     if not usual > 0:
         return none, none
     is_still = dwell > _STOPPED * usual
@@ -262,7 +270,7 @@ def _outliers(
     is_odd = sizes > allowed + _OUTLIER_SHARE * np.abs(expected)
     is_odd &= ~(np.append(is_joined, False) & np.append(False, is_joined)) | (sizes > late)
     # One odd reading spoils two intervals. Leaving out only one of them would bias the rate.
-    cancels = 3 * misses[:-1] * misses[1:] < -(np.maximum(sizes[:-1], sizes[1:]) ** 2)
+    cancels = misses[:-1] * misses[1:] < -_CANCELS * np.maximum(sizes[:-1], sizes[1:]) ** 2
     is_pair = is_joined & cancels & (is_odd[:-1] | is_odd[1:])
     odd[chosen] = is_odd | np.append(is_pair, False) | np.append(False, is_pair)
     return odd, spikes

@@ -12,6 +12,8 @@ _LEAST_SLIP = 0.02
 """As a share of the scale. A wrong last digit is less, and does no harm."""
 _CLEAR = 8
 """Times the others' largest scatter. Their few residuals understate the noise."""
+_UNEVEN = 1.5
+"""The longest interval over the shortest. With less, amounts and a shut valve look alike."""
 _LIKE_RATES = 0.15
 """Rates that are worked out from hand readings of one flow differ by less than this share."""
 
@@ -66,7 +68,7 @@ def are_amounts(t: Floats, values: Floats) -> bool:
     Only uneven intervals can show it: with even ones, it looks like a shut valve.
     """
     intervals = np.diff(t)
-    if len(t) < 4 or (values[1:] <= 0).any() or intervals.max() < 1.5 * intervals.min():
+    if len(t) < 4 or (values[1:] <= 0).any() or intervals.max() < _UNEVEN * intervals.min():
         return False
     as_amounts, as_total = values[1:] / intervals, np.diff(values) / intervals
     spread = float(np.ptp(as_amounts) / as_amounts.mean())

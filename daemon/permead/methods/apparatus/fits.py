@@ -11,7 +11,8 @@ from permead.physics.uncertainty import student
 FEWEST_READINGS = 8
 """Two for each quarter of a window, and twice the terms of the largest fit."""
 _NOISE_ALLOWANCE = 4.0
-"""The range of four means is under 3.6 of their standard deviations 95 % of the time."""
+"""The range of four means is under 3.6 of their standard deviations 95 % of the time.
+The spike filter makes neighbours alike, so a mean is worth half as many readings."""
 _MOST_NOISE_M = 0.01
 """Among a few readings a jump passes for noise, and no head's noise moves its mean this far."""
 _STAIRCASE = 1.5

@@ -16,7 +16,7 @@ from permead.settings.apparatus import CHECKS
 PATIENCE_S = 3600.0
 """A live check that waits this long for its operator has been forgotten, and frees its rig."""
 STILL_M = 0.0005
-"""A level that moves less than this in a window is at rest: half of what the eye can read."""
+"""A level whose quarters of a window differ by less is at rest: half of what the eye can read."""
 
 
 class Outcome(NamedTuple):

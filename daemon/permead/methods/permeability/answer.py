@@ -7,12 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from permead.methods.permeability.evidence import Answer
-from permead.methods.permeability.selection import UNSETTLED, Selection, pooled, trend
+from permead.methods.permeability.selection import UNSETTLED, Selection, pooled
 from permead.methods.permeability.terms import Model
-from permead.methods.permeability.trial import Cuts, Trial, conductances
+from permead.methods.permeability.trial import MISFIT, Cuts, Trial
 from permead.physics.noise import Curve, Noise
-from permead.physics.uncertainty import Estimate, added
-from permead.physics.water_balance import Fit, slopes
+from permead.physics.uncertainty import Estimate, added, trend
+from permead.physics.water_balance import Fit, conductances, slopes
 from permead.signals.arrays import Mask
 
 _PARTS = 4
@@ -28,12 +28,8 @@ def answer_of(
 ) -> Answer:
     """`curve` is the balance's own, less the terms that were found."""
     assert model.surveyed is not None
-    balance, used, noise, value = (
-        model.balance,
-        model.used,
-        model.surveyed.noise,
-        fit.conductance.value,
-    )
+    balance, used, noise = model.balance, model.used, model.surveyed.noise
+    value = fit.conductance.value
     errors = {name: error / value for name, error in fit.errors.items()}
     limits = {name: 3**0.5 * errors.pop(name, 0.0) for name in ("head zero", "zero drift")}
     limits["thermometer"] = model.thermometer_error()
@@ -45,17 +41,21 @@ def answer_of(
         reach = heads[selection.straight - 1] / (heads[-1] - heads[0])
         limits["non-darcy"] = abs(selection.departure) * reach
     scatter = pooled([trials[number] for number in selection.used])[1]
-    random = {name: Estimate(0.0, error) for name, error in errors.items()}
-    random |= {"fit": fit.conductance.over(value), "scatter": scatter.over(value)}
 
     corrections = {"stored water": fit.gain}
     for name, volume in (balance.known | fit.volumes).items():
         if name != "trend" and volume.any():
             without = value + float(slopes(curve._replace(volume=volume), used - 1)[0][0])
             corrections[name] = value / without - 1 if without > 0 else 0.0
+    for name, source in (("room", "room"), ("swelling", "storage")):
+        errors[source] = math.hypot(errors.get(source, 0.0), MISFIT * corrections.get(name, 0.0))
+    random = {name: Estimate(0.0, error) for name, error in errors.items()}
+    random |= {"fit": fit.conductance.over(value), "scatter": scatter.over(value)}
     conditions = model.conditions
     celsius = conditions.temperature.at(curve.t[np.append(used, False) | np.append(False, used)])
     typed = None if len(conditions.temperature.t) > 1 else conditions.plan.temperature
+    # Among readings by eye, a missed top-up looks like any other scatter.
+    wander = min(n.scatter / 2 if balance.is_by_eye else n.wander for n in (fit.noise, noise))
     return Answer(
         conductance=value,
         random=random,
@@ -67,7 +67,7 @@ def answer_of(
         is_temperature_logged=model.follows_the_day,
         offset=model.offset_in(fit),
         unseen_zero=model.zero_error,
-        wander=min(fit.noise.wander, noise.wander) / (conditions.plan.water_per_head or math.inf),
+        wander=wander / (conditions.plan.water_per_head or math.inf),
         ends={role: model.fit(each).conductance.over(value) for role, each in balance.ends.items()},
     )
 
@@ -86,11 +86,8 @@ def _changes(
     """Leaving a stretch out must not hide what it showed, so all sound trials count."""
     trends = []
     for level in selection.levels:
-        begin, end, after = (
-            trials[level[0]].start or 0.0,
-            trials[level[-1]].end or 0.0,
-            level[-1] + 1,
-        )
+        begin, end = trials[level[0]].start or 0.0, trials[level[-1]].end or 0.0
+        after = level[-1] + 1
         under_way = begin + _START_UP * (end - begin)
         numbers = [
             n

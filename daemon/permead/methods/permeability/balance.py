@@ -10,10 +10,12 @@ from permead.physics import water
 from permead.physics.noise import Curve
 from permead.signals.arrays import Floats, Ints, Mask, median, running_total
 from permead.signals.blocks import Blocks
-from permead.signals.flow import Flow, Total, find_flow
+from permead.signals.flow import BY_EYE_S, Flow, Total, find_flow
 
 HEAD_BY_EYE = 0.0003
 """m: the scatter of heads that are too few to show their own."""
+LEAST_HEAD = 0.001
+"""m. Less is no head: it is within the assumed limit of the zero."""
 DIVISIONS = 2.5
 """A display that hovers may move by two divisions with nothing happening."""
 _DROPS = 2.5e-7
@@ -48,6 +50,10 @@ class Balance:
     @property
     def used(self) -> Mask:
         return self.periods >= 0
+
+    @property
+    def is_by_eye(self) -> bool:
+        return median(np.diff(self.curve.t)) > BY_EYE_S
 
     def passed(self, intervals: Mask) -> tuple[float, float, float]:
         """The water, the drive and the seconds in these intervals."""

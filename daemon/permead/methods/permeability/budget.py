@@ -157,13 +157,7 @@ def _of_temperature(plan: Plan, typical: Typical) -> Limit:
     kelvin = max((each for each in stated if each is not None), default=None)
     limit = _ASSUMED["temperature"].offset if kelvin is None else kelvin
     advice = "Use a calibrated thermometer in the flow."
-    return Limit("temperature", limit * per_kelvin(typical.celsius), kelvin is None, advice)
-
-
-def per_kelvin(celsius: float) -> float:
-    """The share by which a kelvin changes the viscosity."""
-    low, high = max(water.COLDEST, celsius - 1), min(water.HOTTEST, celsius + 1)
-    return math.log(water.viscosity(low) / water.viscosity(high)) / (high - low)
+    return Limit("temperature", limit * water.per_kelvin(typical.celsius), kelvin is None, advice)
 
 
 def _of_cell(plan: Plan, typical: Typical) -> Iterator[Limit]:

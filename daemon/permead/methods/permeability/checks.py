@@ -14,15 +14,15 @@ from permead.methods.permeability.trial import HalfTimes, Trial
 from permead.physics.uncertainty import Estimate, added, mean_of
 from permead.records import Document
 
-_LARGE_OFFSET = 0.05
-"""A fitted zero that moves k by more than this share is a fault of the rig, and is named."""
+_LARGE_OFFSET = (0.03, 0.05)
+"""A fitted zero that moves k by this much is a fault: the less where it is beyond the interval."""
 _WANDER = (0.005, 3)
 """A head that wanders by over 5 mm, and three times its stated limit, follows something else."""
-_TIGHT_SOIL = 1e-10
-"""m/s. Below it the standards allow twice the scatter."""
+_SCATTER = (0.25, 1e-10)
+"""What the standards allow a trial, and the k in m/s below which they allow twice that."""
 _BEND_CAUSES = (
-    "A wrong head zero or a leak bends the curve like this, and so does a k that changes as the "
-    "water flows. Zero the head at the tailwater level, check the joints, and repeat."
+    "A wrong head zero or a leak bends the curve like this, and so does a soil that swells or "
+    "whose k changes. Zero the head at the tailwater level, check the joints, and repeat."
 )
 
 
@@ -113,14 +113,16 @@ def _wander(plan: Plan, answer: Answer) -> Iterator[Finding]:
             "warning",
             f"The head wanders by about {1000 * answer.wander:.0f} mm, which neither the flow nor "
             "the thermometer explains. An absolute or sealed transducer follows the air's pressure "
-            "like this. Log a barometer beside it, or use a vented one and keep its vent dry.",
+            "like this: log a barometer beside it, or use a vented one. If it is read by eye, "
+            "look for a top-up that was not noted.",
         )
 
 
 def _bend(plan: Plan, answer: Answer, margin: float) -> Iterator[Finding]:
     limit = plan.standpipe.fitted_offset_limit if plan.standpipe else None
     moved, offset = answer.corrections.get("head zero", 0.0), 100 * answer.offset
-    is_large = abs(moved) > _LARGE_OFFSET and abs(answer.offset) > head_zero_limit(plan)
+    least = min(max(_LARGE_OFFSET[0], margin), _LARGE_OFFSET[1])
+    is_large = abs(moved) > least and abs(answer.offset) > head_zero_limit(plan)
     found = None
     if limit and abs(answer.offset) >= limit * (1 - 1e-9):
         found = (
@@ -185,7 +187,7 @@ def _drift(plan: Plan, answer: Answer) -> Iterator[Finding]:
 
 
 def _scatter(plan: Plan, used: Sequence[Trial], mean: float, k: float) -> Iterator[Finding]:
-    limit = plan.limits.scatter or (0.5 if k < _TIGHT_SOIL else 0.25)
+    limit = plan.limits.scatter or _SCATTER[0] * (2 if k < _SCATTER[1] else 1)
     offs = [
         Estimate(
             each.value / mean - 1, each.error / mean * (1 + math.log10(len(used)) / 3), each.dof

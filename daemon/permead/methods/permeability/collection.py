@@ -8,6 +8,7 @@ import numpy as np
 from permead.methods.permeability.balance import (
     DIVISIONS,
     HEAD_BY_EYE,
+    LEAST_HEAD,
     Balance,
     flow_of,
     metered,
@@ -24,13 +25,13 @@ from permead.signals.flow import ends_of_bursts, periods_of
 from permead.signals.levels import error_of_mean, find_levels, unresolved
 
 HEAD_MOVED = "the head moved"
-LEAST_HEAD = 0.001
-"""m. Less is no head: it is within the assumed limit of the zero."""
 _VOLUME_BY_EYE = 0.003
 """Of the water: the scatter of readings that are too few to show their own."""
 _DIGIT = 1e-8
 _DROP = 5e-8
 """m³: the last digit of a balance, and a drop that hangs."""
+_METER_DIGIT = 1e-8
+"""m³/s: the last digit of a flow meter."""
 _MANY_BURSTS = 100
 """With so many, a siphon's steps are under 1 % of the water, and are left to average out."""
 _WEATHER_S = 3600.0
@@ -49,11 +50,8 @@ def collection_balance(conditions: Conditions) -> Balance | None:
         t, is_broken = total.first[ends], np.diff(running_total(~flow.steady)[ends]) > 0
         balance = _balance_of(conditions, Blocks.of(t, total.value[ends]), is_broken)
         late = flow.burst * median(np.diff(total.t)) / median(np.diff(t)) / math.sqrt(12)
-        noise, flow = (
-            math.hypot(balance.assumed_noise, late),
-            balance.flow._replace(resets=flow.resets),
-        )
-        balance = replace(balance, flow=flow, assumed_noise=noise)
+        flow = balance.flow._replace(resets=flow.resets)
+        balance = replace(balance, flow=flow, assumed_noise=math.hypot(balance.assumed_noise, late))
     if conditions.main_role == "outflow":
         balance = with_other_end(conditions, balance, "inflow")
     return with_checks(conditions, balance)
@@ -81,7 +79,7 @@ def _balance_of(conditions: Conditions, total: Blocks, unknown: Mask) -> Balance
         flow,
         *periods_of(flow.steady, causes),
         assumed_noise=_VOLUME_BY_EYE * abs(float(np.diff(total.value) @ flow.steady)) + _DIGIT / 10,
-        unseen=_DIGIT * float(t[-1] - t[0]) if conditions.is_rate(role) else _DIGIT + _DROP,
+        unseen=_METER_DIGIT * float(t[-1] - t[0]) if conditions.is_rate(role) else _DIGIT + _DROP,
         known={"evaporation" if role == "outflow" else "leak": -lost},
     )
 
@@ -129,9 +127,8 @@ def shared_errors(conditions: Conditions, t: Floats) -> tuple[float, float]:
         error, limit = error / mean, limit / mean
     if conditions.is_rate(role):
         flows = 1e-6 * conditions.blocks[role].between(t[0], t[-1]).value
-        limit += unresolved(flows, conditions.division(role), 0) / (
-            abs(float(flows.mean())) + 1e-30
-        )
+        usual = abs(float(flows.mean())) + 1e-30
+        limit += unresolved(flows, conditions.division(role), 0) / usual
     return error, limit
 
 

@@ -28,8 +28,7 @@ _ODD_KELVIN = 4.0
 _FEWEST_TO_PROOFREAD = 4
 """Among three readings, any one could be the wrong one."""
 _ROUGHLY_SI = {"mm": 1e-3, "kPa": 0.102, "g": 1e-6, "mL": 1e-6}
-_CELSIUS = np.linspace(water.COLDEST, water.HOTTEST, 241)
-_DENSITY, _VISCOSITY = np.array([(water.density(c), water.viscosity(c)) for c in _CELSIUS]).T
+_CELSIUS, _DENSITY, _VISCOSITY = water.table()
 
 
 class Conditions:
@@ -61,9 +60,8 @@ class Conditions:
     def corrected_time(self, t: Floats) -> Floats:
         """∫ η_ref/η dt. In this time, k is constant whatever the temperature does."""
         own = np.interp(self.temperature.value, _CELSIUS, _VISCOSITY)
-        return self.temperature._replace(value=water.viscosity(self.plan.reference) / own).integral(
-            t
-        )
+        fluidity = water.viscosity(self.plan.reference) / own
+        return self.temperature._replace(value=fluidity).integral(t)
 
     def is_rate(self, role: str) -> bool:
         return self.units[role].endswith("/s")
@@ -80,13 +78,9 @@ class Conditions:
 
     def room(self) -> tuple[float, float]:
         """How fast and how far the room can move the volume."""
-        celsius, size = (
-            self.temperature.value,
-            EXPANSION + ZERO_PER_KELVIN * self.plan.water_per_head,
-        )
-        return size * ROOM_RATE, size * (
-            float(np.ptp(celsius)) if len(celsius) > 1 else 2 * ROOM_SWING
-        )
+        size = EXPANSION + ZERO_PER_KELVIN * self.plan.water_per_head
+        swing = np.ptp(self.temperature.value) if len(self.temperature.t) > 1 else 2 * ROOM_SWING
+        return size * ROOM_RATE, size * float(swing)
 
     def noise(self, role: str) -> float:
         """Of a single reading in m or m³, where the blocks no longer show it."""
@@ -158,9 +152,8 @@ class Conditions:
             assert typed is not None
             return Blocks.of(np.zeros(1), np.array([typed.value]))
         is_short = _FEWEST_TO_PROOFREAD <= len(blocks.t) <= SHORT_LOG
-        return self._without(
-            blocks, stray(blocks.value, _ODD_KELVIN) if is_short else [], "temperature"
-        )
+        odd = stray(blocks.value, _ODD_KELVIN) if is_short else []
+        return self._without(blocks, odd, "temperature")
 
     def _head(self) -> Blocks:
         plan, zero = self.plan, self.plan.zero

@@ -6,8 +6,8 @@ import numpy as np
 
 from permead.methods.machine import Finished, Machine, Source
 from permead.methods.permeability import collection
-from permead.methods.permeability.balance import Balance
-from permead.methods.permeability.collection import HEAD_MOVED, LEAST_HEAD
+from permead.methods.permeability.balance import LEAST_HEAD, Balance
+from permead.methods.permeability.collection import HEAD_MOVED
 from permead.methods.permeability.evidence import Answer, Evidence
 from permead.methods.permeability.keys import read_plan
 from permead.methods.permeability.look import Look
@@ -15,6 +15,7 @@ from permead.methods.permeability.phases import CONSTANT_HEAD, Seen
 from permead.methods.permeability.run import Run
 from permead.methods.permeability.sheets import constant_head_sheet, is_sheet
 from permead.methods.permeability.trial import ENDED, Cut, Cuts, Trial, cut_periods
+from permead.physics.water_balance import Fit
 from permead.settings.table import Table
 from permead.signals.arrays import Floats, Ints, Mask, running_total
 
@@ -82,12 +83,12 @@ class ConstantHead(Look):
         is_steady = held >= (self.plan.steady_for or _SETTLED_AFTER_S) and not balance.endings[-1]
         return [Seen.FLOW, Seen.STEADY if is_steady else Seen.NEW_HEAD]
 
-    def completed(self, answer: Answer, balance: Balance, used: Mask) -> Answer:
+    def completed(self, answer: Answer, balance: Balance, used: Mask, fit: Fit) -> Answer:
         error, limit = collection.shared_errors(self.conditions, balance.curve.t[1:][used])
-        fit = answer.random["fit"]
+        own = answer.random["fit"]
         return replace(
             answer,
-            random=answer.random | {"fit": fit._replace(error=max(fit.error, error))},
+            random=answer.random | {"fit": own._replace(error=max(own.error, error))},
             limits=answer.limits | {"resolution": limit},
             wander=collection.head_wander(balance),
         )

@@ -25,6 +25,7 @@ from permead.methods.permeability.trial import (
     numbered,
 )
 from permead.physics.noise import Curve
+from permead.physics.water_balance import Fit
 from permead.settings.table import Table
 from permead.signals.arrays import Mask, spans_of
 
@@ -82,12 +83,11 @@ class FallingHead(Look):
             return cut_periods(balance, lasts, self.sure_ends, 0.0, True)
         return numbered(balance.periods, lasts)
 
-    def measure(self, balance: Balance, curve: Curve, cuts: Cuts) -> list[Trial]:
+    def measure(self, balance: Balance, curve: Curve, cuts: Cuts, fit: Fit) -> list[Trial]:
         """With the marks, the time between them, and the two halves of that time."""
-        assert self.survey is not None
-        trials, (start, end) = super().measure(balance, curve, cuts), self.conditions.marks
+        trials, (start, end) = super().measure(balance, curve, cuts, fit), self.conditions.marks
         _, tops, bottoms = spans_of(cuts.groups, balance.head)
-        halves = half_times(balance, cuts.groups, self.survey)
+        halves = half_times(balance, cuts.groups, fit)
         spans = zip(trials, tops.tolist(), bottoms.tolist(), halves, strict=True)
         for trial, top, bottom, half in spans:
             rate = trial.flow / trial.head / self.plan.water_per_head
@@ -101,12 +101,12 @@ class FallingHead(Look):
                 trial.half_times = half._replace(first=first, second=trial.duration - first)
         return trials
 
-    def completed(self, answer: Answer, balance: Balance, used: Mask) -> Answer:
-        assert self.cuts and self.survey
+    def completed(self, answer: Answer, balance: Balance, used: Mask, fit: Fit) -> Answer:
+        assert self.cuts is not None
         # A fall is checked in one piece, however it was cut, and whatever part of it was used.
         is_checked = np.isin(balance.periods, balance.periods[used]) & (self.cuts.groups >= 0)
         falls = numbered(np.where(is_checked, balance.periods, -1), [Cut()] * len(balance.endings))
-        halves = half_times(balance, falls.groups, self.survey)
+        halves = half_times(balance, falls.groups, fit)
         return replace(answer, half_times=[each for each in halves if each])
 
     def _lowest(self, balance: Balance) -> float:

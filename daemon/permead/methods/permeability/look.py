@@ -2,12 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from permead.methods.permeability.answer import answer_of
-from permead.methods.permeability.balance import Balance
+from permead.methods.permeability.balance import LEAST_HEAD, Balance
 from permead.methods.permeability.conditions import EXPANSION, ROOM_RATE, ROOM_SWING, Conditions
 from permead.methods.permeability.evidence import Answer, Evidence
 from permead.methods.permeability.keys import Plan
@@ -16,18 +17,22 @@ from permead.methods.permeability.phases import Seen, Transitions
 from permead.methods.permeability.record import Record
 from permead.methods.permeability.selection import by_head, is_trending, select
 from permead.methods.permeability.terms import DAY, Model
-from permead.methods.permeability.trial import Cut, Cuts, Trial, measure, numbered, sure_after
+from permead.methods.permeability.trial import Cut, Cuts, Trial, measure, numbered
 from permead.physics.noise import Curve
 from permead.physics.uncertainty import Estimate
-from permead.physics.water_balance import Fit, slopes
+from permead.physics.water_balance import Fit, slopes, sure_after
 from permead.signals.arrays import Floats, Ints, Mask
 
 FIRST_LOOK = 10
 """Readings of a live run. Fewer say nothing of their noise, so an interval could be too narrow."""
+_LEAST_READINGS = 24
+"""In a trial of no fixed length. Fewer say too little of the noise to stop on."""
 _MEASURABLE = 2
 """A flow is one that is this many times its 95 % margin. Noise is looked at again and again."""
 _PATIENCE_S = 60.0
 """A live run waits this long for the valve to be opened before it says that nothing flows."""
+_MOVED = 4
+"""Times the tolerance. More water left out, or a wider range by eye, rules out a bound."""
 _GROWTH = 4 / 3
 """Past `repeats`, each trial ends this much later than the last, so a long run has only dozens."""
 _DAYS_OF_ROOM = 2
@@ -63,7 +68,7 @@ class Look(ABC):
         """What the end of the record shows, in the order of the phases."""
 
     @abstractmethod
-    def completed(self, answer: Answer, balance: Balance, used: Mask) -> Answer:
+    def completed(self, answer: Answer, balance: Balance, used: Mask, fit: Fit) -> Answer:
         """With what only this method knows."""
 
     @property
@@ -97,12 +102,15 @@ class Look(ABC):
     def cuts(self) -> Cuts | None:
         """Without the trials past a fixed number of `repeats`, or past `heads` in a log."""
         balance, plan = self.balance, self.plan
-        if not (balance and self.is_flowing and (cuts := self.cut_trials(balance)).cuts):
+        if not (balance and self.survey and self.is_flowing):
+            return None
+        if not (cuts := self.cut_trials(balance)).cuts:
             return None
         heads, most = None if self.record.is_live else plan.heads, plan.is_fixed and plan.repeats
         if not (heads or most):
             return cuts
-        trials, is_wanted = self.measure(balance, balance.curve, cuts), np.zeros(len(cuts.cuts) + 1)
+        trials = self.measure(balance, balance.curve, cuts, self.survey)
+        is_wanted = np.zeros(len(cuts.cuts) + 1)
         for level in sorted(by_head(plan, trials, range(len(trials))))[:heads]:
             whole = [number for number in level if trials[number].is_whole]
             last = whole[most - 1] if most and len(whole) >= most else level[-1]
@@ -115,11 +123,10 @@ class Look(ABC):
         if not (self.balance and self.survey and self.cuts):
             return []
         curve = self.survey.without(self.balance.curve, "room", "head zero")
-        return self.measure(self.balance, curve, self.cuts)
+        return self.measure(self.balance, curve, self.cuts, self.survey)
 
-    def measure(self, balance: Balance, curve: Curve, cuts: Cuts) -> list[Trial]:
-        assert self.survey is not None
-        return measure(balance, curve, cuts, self.survey.noise, self.conditions.temperature)
+    def measure(self, balance: Balance, curve: Curve, cuts: Cuts, fit: Fit) -> list[Trial]:
+        return measure(balance, curve, cuts, fit.noise, self.conditions.temperature)
 
     def sure_ends(self, balance: Balance, own: Ints, clock: Floats) -> tuple[Floats, list[Cut]]:
         """When each whole trial of no fixed length ends, on the clock of its period."""
@@ -131,8 +138,10 @@ class Look(ABC):
 
     def _sure_after(self, balance: Balance, own: Ints) -> float:
         assert self.survey is not None
-        noise, target = self.survey.noise, self.plan.target
-        return sure_after(balance.curve, own, noise, self.least_trial_s, target)
+        # A trial of days has the weather in it, and need not be as sure as the whole.
+        days = float(np.ptp(balance.curve.t)) / (_DAYS_OF_ROOM * DAY)
+        noise, target = self.survey.noise, self.plan.target * min(max(1.0, days), self.repeats)
+        return sure_after(balance.curve, own, noise, (self.least_trial_s, _LEAST_READINGS), target)
 
     @cached_property
     def _at_heads(self) -> list[list[Trial]]:
@@ -160,7 +169,12 @@ class Look(ABC):
         limit = plan.target * _TRENDS[not self.is_adaptive or seconds > DAY]
         if is_trending(plan, whole[-self.repeats :], limit):
             return Seen.TRENDING
-        of_room = EXPANSION * min(2 * ROOM_SWING, ROOM_RATE * seconds / 2)
+        if balance.ends:
+            apart = np.abs(balance.in_parts(np.subtract(*balance.ends.values()), balance.used, 3))
+            if (apart[1] - apart[2]) * seconds > _TRENDS[1] * plan.target * water + balance.unseen:
+                return Seen.TRENDING
+        swing = ROOM_SWING * (2 if balance.endings[-1] is None else 1)
+        of_room = EXPANSION * min(swing, ROOM_RATE * seconds / 2)
         is_early = of_room > plan.target * water and seconds < _DAYS_OF_ROOM * DAY
         return Seen.TOO_FEW_DAYS if is_early else None
 
@@ -188,9 +202,10 @@ class Look(ABC):
             if (fit := model.fit()).conductance.value > 0:
                 curve = fit.without(balance.curve, "room", "head zero", "zero drift", "storage")
                 curve = curve._replace(volume=curve.volume * (1 + fit.gain))
-                trials = self.measure(balance, curve, cuts)
+                found = replace(fit, noise=self.survey.noise)  # in which no bend hides
+                trials = self.measure(balance, curve, cuts, found)
                 answer = answer_of(model, fit, curve, cuts, trials, selection)
-                answer = self.completed(answer, balance, used)
+                answer = self.completed(answer, balance, used, found)
         notes = record_notes(self.conditions, balance, answer is not None)
         return Evidence(
             trials=trials,
@@ -199,7 +214,7 @@ class Look(ABC):
             bound=self._bound(balance) if balance else None,
             has_ended=self.record.has_ended,
             is_live=self.record.is_live,
-            has_head=balance is None or bool(balance.head.max() > 0.001),
+            has_head=balance is None or bool(balance.head.max() > LEAST_HEAD),
             has_readings=len(self.conditions.head.t) > 0,
             is_cell_too_tight=balance is not None and not np.any(balance.soil_shares),
             findings=[*self.conditions.findings, *notes],
@@ -213,7 +228,12 @@ class Look(ABC):
             return None
         gains = np.diff(balance.curve.volume) * (~balance.used & (np.diff(balance.curve.drive) > 0))
         left_out = max(0.0, float(gains @ ~flow.jumped)) + float(gains.clip(0) @ flow.jumped)
-        if left_out > 4 * flow.tolerance * (self.plan.water_per_head or 1.0):
+        moved = left_out / (self.plan.water_per_head or 1.0) > _MOVED * flow.tolerance
+        if balance.is_by_eye:  # any rise may be a top-up
+            still = self.conditions.room()[1] + _MOVED * balance.unseen
+            moved |= float(np.ptp(balance.curve.volume)) > still
+            left_out += float(np.diff(balance.curve.volume).clip(0) @ balance.used)
+        if moved:
             return None
         unseen = (left_out + balance.unseen) / drive
         return abs(self.overall.value) + self.overall.margin() + unseen

@@ -74,21 +74,15 @@ def _unexplained(balance: Balance) -> Iterator[Finding]:
     # Past a fall's lower mark, nothing was meant to count.
     is_within = np.append(False, balance.used[:-1])
     starts, stops = runs_of(flow.slowed | flow.odd)
-    near = (
-        is_within[starts]
-        | is_within[np.maximum(starts - 1, 0)]
-        | np.append(balance.used, False)[stops]
-    )
+    follows = is_within[starts] | is_within[np.maximum(starts - 1, 0)]
+    near = follows | np.append(balance.used, False)[stops]
     t = balance.curve.t
     left_out = overlapping(t, t[starts[near]], t[stops[near]])
     slow_water, _, slow_seconds = balance.passed(left_out & flow.slowed)
-    odd_water, _, odd_seconds = balance.passed(
-        left_out & flow.odd & (np.diff(balance.curve.volume) > 0)
-    )
-    if (
-        slow_seconds > _UNEXPLAINED * seconds
-        and slow_water * seconds > SEEPING * water * slow_seconds
-    ):
+    gains = np.diff(balance.curve.volume) > 0
+    odd_water, _, odd_seconds = balance.passed(left_out & flow.odd & gains)
+    is_seeping = slow_water * seconds > SEEPING * water * slow_seconds
+    if is_seeping and slow_seconds > _UNEXPLAINED * seconds:
         rate = slow_water / slow_seconds * seconds / water
         yield Finding(
             "k-drifting",
@@ -154,9 +148,8 @@ def apparatus_notes(
         )
     advised = _GRADIENTS if plan.collection else _GRADIENTS[1:]
     limit = plan.limits.gradient or next(i for least, i in advised if k > least)
-    gradient = (
-        max(trial.marks[0] if trial.marks else trial.head for trial in used) / plan.path.value
-    )
+    highest = max(trial.marks[0] if trial.marks else trial.head for trial in used)
+    gradient = highest / plan.path.value
     if gradient > limit * (1 + 1e-6):
         yield Finding(
             "gradient-high",
@@ -172,11 +165,8 @@ def apparatus_notes(
             f"{1000 * plan.largest_particle:.3g} mm need {1000 * least:.0f} mm. Water can bypass "
             "along the wall. Use a wider cylinder.",
         )
-    if (
-        plan.collection
-        and plan.specimen.fines is not None
-        and plan.specimen.fines > plan.limits.fines
-    ):
+    fines = plan.specimen.fines
+    if plan.collection and fines is not None and fines > plan.limits.fines:
         yield Finding(
             "too-many-fines",
             "note",

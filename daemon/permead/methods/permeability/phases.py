@@ -75,14 +75,3 @@ def step(table: Transitions, phase: Phase, seen: Iterable[Seen]) -> Phase:
     for each in seen:
         phase = table.get((phase, each), phase)
     return phase
-
-
-def diagram(table: Transitions) -> str:
-    """In Mermaid."""
-    arrows: dict[tuple[Phase, Phase], list[Seen]] = {}
-    for (before, seen), after in table.items():
-        arrows.setdefault((before, after), []).append(seen)
-    lines = [f"    {a} --> {b}: {', or '.join(seen)}" for (a, b), seen in arrows.items()]
-    return "\n".join(
-        ["stateDiagram-v2", "    direction LR", f"    [*] --> {Phase.WAITING}", *lines]
-    )

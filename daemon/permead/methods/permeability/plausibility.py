@@ -16,8 +16,8 @@ _WIDEST_STANDPIPE = (0.3, 4.5)
 """In m, and in specimens across. A tank for gravel stays within one or the other."""
 _FASTEST = (0.03, 0.1)
 """A k and a velocity in m/s. Past both, the Reynolds number is in the hundreds."""
-_ABSOLUTE = (8.0, 12.5)
-"""m of water: the air's pressure from 2,000 m up to sea level, with up to 2 m of head on top."""
+_ABSOLUTE = (7.0, 12.5)
+"""m of water: the air's pressure from 3,000 m up to sea level, with up to 2 m of head on top."""
 
 
 def unusual_values(plan: Plan, used: Sequence[Trial], k: float) -> Iterator[Finding]:

@@ -18,11 +18,13 @@ from permead.records import Document, Event, Frame, Rows
 log = logging.getLogger(__name__)
 
 _LONGEST_RUN_S = 90 * 86400.0
+"""Longer than any test of a clay. A run that was forgotten then frees its rig."""
 _LOOK_AGAIN = (0.12, 3000)
 """After this share more rows, half of it near the end, and at most so many. A look takes 5 ms."""
 _LEVEL_MOVED = 0.1
 """A standpipe is looked at as soon as it moves by this share of its range, as in a refill."""
 _LEAST_MOVE = {"mm": 20.0, "kPa": 0.2}
+"""Less is noise or the room, and the range is still small when a run begins."""
 _SHOW_AGAIN = 0.005
 """The live k is worked out anew after this share more rows. Fewer cannot move it."""
 
@@ -87,10 +89,8 @@ class Run(Machine):
             again = self._rows + min(_SHOW_AGAIN * self._rows, _LOOK_AGAIN[1])
             self._shown = (again, self._live_values())
         conditions = Conditions(self._plan, self._record)
-        celsius, head = (
-            [None, *each.value[-1:].tolist()][-1]
-            for each in (conditions.temperature, conditions.head)
-        )
+        latest = (conditions.temperature.value, conditions.head.value)
+        celsius, head = (float(values[-1]) if len(values) else None for values in latest)
         missing = "temperature" if celsius is None else "head" if head is None else None
         message = f"No {missing} has been read yet." if missing else self._advice
         return {"head_m": head, "temperature_c": celsius, **self._shown[1], "message": message}

@@ -8,7 +8,7 @@ from statistics import fmean
 from permead.methods.permeability.budget import head_zero_limit
 from permead.methods.permeability.keys import Plan
 from permead.methods.permeability.trial import Trial, same_head
-from permead.physics.uncertainty import Estimate, added
+from permead.physics.uncertainty import Estimate, added, trend
 
 UNSETTLED = "k had not settled"
 _TRUST_IN_LIMITS = 5
@@ -106,17 +106,6 @@ def pooled(trials: Sequence[Trial]) -> tuple[Estimate, Estimate]:
     both = (trust * error**2 + (n - 1) * seen) / (trust + n - 1)
     excess, dof = math.sqrt(max(0.0, both - error**2)), dof + n - 1
     return Estimate(mean, min(error, math.sqrt(both)), dof), Estimate(0.0, excess, dof)
-
-
-def trend(series: Sequence[Estimate]) -> Estimate:
-    """The change of the logarithm from the first to the last, along their straight line."""
-    n = len(series)
-    if n < 2:
-        return Estimate(0.0, 0.0)
-    levers = [(rank - (n - 1) / 2) * 12 / (n * (n + 1)) for rank in range(n)]
-    pairs = list(zip(levers, series, strict=True))
-    errors = [(lever * each.error / each.value, each.dof) for lever, each in pairs]
-    return Estimate(sum(lever * math.log(each.value) for lever, each in pairs), *added(errors))
 
 
 def is_trending(plan: Plan, trials: Sequence[Trial], limit: float) -> bool:

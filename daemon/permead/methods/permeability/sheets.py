@@ -9,10 +9,10 @@ from permead.methods.machine import Source
 from permead.methods.permeability.evidence import Answer, Evidence
 from permead.methods.permeability.keys import Plan, check_marks, metres, read_temperature
 from permead.methods.permeability.result import result_of
-from permead.methods.permeability.selection import pooled, select, trend
+from permead.methods.permeability.selection import pooled, select
 from permead.methods.permeability.trial import HalfTimes, Trial, mismatch_per_offset
 from permead.physics import water
-from permead.physics.uncertainty import Estimate, added
+from permead.physics.uncertainty import Estimate, added, trend
 from permead.records import Document
 from permead.settings.apparatus import read_head
 from permead.settings.table import Table
@@ -51,19 +51,16 @@ def constant_head_sheet(plan: Plan, file: Table) -> Document:
     rows, bound, shared = [], None, plan.collection.head
     for row in file.tables("trials"):
         temperature, time = _temperature(plan, row), row.quantity("time", "time")
-        celsius, sign = (
-            temperature.value,
-            "not negative" if plan.applied_pressure.value else "positive",
-        )
+        celsius = temperature.value
+        sign = "not negative" if plan.applied_pressure.value else "positive"
         is_own = row.has("head") or shared is None
         reading = read_head(row, "head", celsius, sign) if is_own or not shared else shared
         head = _total_head(plan, row, "head", reading, celsius)
         caught = row.quantity("volume", "volume", "mass", sign="not negative")
         scale = 1 / water.density(celsius) if caught.kind == "mass" else 1.0
         if not caught.value:
-            bound = (caught.limit * scale if caught.limit else _EMPTY_CYLINDER) / (
-                time.value * head
-            )
+            unseen = caught.limit * scale if caught.limit else _EMPTY_CYLINDER
+            bound = unseen / (time.value * head)
             continue
         lost = plan.loss.value * time.value if plan.loss and plan.corrects_loss else 0.0
         volume = caught.value * scale + lost
@@ -83,10 +80,8 @@ def falling_head_sheet(plan: Plan, file: Table) -> Document:
     keys, rows = plan.standpipe, []
     for row in file.tables("trials"):
         temperature, time = _temperature(plan, row), row.quantity("time", "time")
-        celsius, marks = (
-            temperature.value,
-            {"head_start": keys.head_start, "head_end": keys.head_end},
-        )
+        celsius = temperature.value
+        marks = {"head_start": keys.head_start, "head_end": keys.head_end}
         read = {
             key: read_head(row, key, celsius) if row.has(key) or mark is None else mark
             for key, mark in marks.items()

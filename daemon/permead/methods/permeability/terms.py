@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from permead.methods.permeability.balance import Balance
-from permead.methods.permeability.budget import head_zero_limit, per_kelvin
+from permead.methods.permeability.budget import head_zero_limit
 from permead.methods.permeability.conditions import (
     EXPANSION,
+    ROOM_RATE,
     ROOM_SWING,
     SHORT_LOG,
     ZERO_PER_KELVIN,
@@ -48,7 +49,7 @@ _LAMINAR_BELOW = 1e-4
 _HEADS_DIFFER = 1.2
 """A constant head must range by this factor to show its zero. Less could be its own noise."""
 _TRANSIENT_CHANCE = 0.001
-_TRANSIENT_TIMES = (1 / 64, 1 / 24, 1 / 8, 1 / 3)
+_TRANSIENT_TIMES = (1 / 64, 1 / 24, 1 / 8, 1 / 3, 1.0, 3.0)
 """The time constants that are tried for water that the specimen takes up, over the record's."""
 _UPTAKE = 1.5e-6
 """m³ that a specimen takes up, by swelling or under a new head."""
@@ -136,12 +137,8 @@ class Model:
         """How well the record alone shows a wrong zero, as a share of the head. 1 is not at all."""
         if not self._heads_differ or self.surveyed is None:
             return 1.0
-        return min(
-            1.0,
-            self.surveyed.noise.resolves(
-                self.balance.curve, self.used, self._zero(self._mean_head)
-            ),
-        )
+        columns = [self._zero(self._mean_head), *(term.column for term in self._room())]
+        return min(1.0, self.surveyed.noise.resolves(self.balance.curve, self.used, columns))
 
     def thermometer_error(self) -> float:
         """As a share of k, for a thermometer that may read the room while the specimen lags."""
@@ -149,11 +146,10 @@ class Model:
         span = float(temperature.t[-1] - temperature.t[0])
         if not span or plan.apparatus.thermometer_in_flow or "temperature" in plan.accuracy:
             return 0.0
-        thirds = (
-            np.diff(temperature.integral(temperature.t[0] + np.linspace(0, span, 4))) * 3 / span
-        )
+        edges = temperature.t[0] + np.linspace(0, span, 4)
+        thirds = np.diff(temperature.integral(edges)) * 3 / span
         behind = 1.5 * abs(thirds[2] - thirds[0]) * min(1.0, _LAGS_S[0] / span)
-        return min(float(behind), ROOM_SWING / 4) * per_kelvin(float(thirds[1]))
+        return min(float(behind), ROOM_SWING / 4) * water.per_kelvin(float(thirds[1]))
 
     def _flowing(self, change: Floats) -> Floats:
         """The water that passes if k is larger by this share in each interval."""
@@ -174,21 +170,22 @@ class Model:
         if len(t) > 1 and swing:
             yield Term("room", size * (np.interp(self._t, t, celsius) - celsius[0]))
             for lag in _LAGS_S if t[-1] - t[0] > _LAGS_S[0] else ():
-                yield Term(
-                    "room", size * np.interp(self._t, t, lagged(t, celsius - celsius[0], lag))
-                )
+                behind = lagged(t, celsius - celsius[0], lag)
+                yield Term("room", size * np.interp(self._t, t, behind))
             if t[-1] - t[0] > _LAGS_S[0]:  # the rig may have been on its way when the record began
                 yield Term("room", size * swing * np.exp(-(self._t - self._t[0]) / _LAGS_S[0]) / 2)
         # Where the thermometer is read too seldom to follow the day, the clock stands in for it.
         if swing and not self.follows_the_day:
             for phase in (np.sin, np.cos):
                 yield Term("room", size * swing * phase(2 * math.pi * self._t / DAY))
+        if len(t) == 1:  # the weather
+            yield Term("room", size * self._t * min(ROOM_RATE / 10, swing / 2 / np.ptp(self._t)))
         # Nights and weekends without a reading are cooler than their ends, and pass less water.
         for seconds in _UNREAD_S:
             if swing and (np.diff(t) > seconds).any():
                 waits = np.diff(t)[np.searchsorted(t, self._t[1:]).clip(1, len(t) - 1) - 1]
-                change = (waits > seconds) * swing * per_kelvin(float(celsius.mean()))
-                yield Term("room", self._flowing(1.5 * change))
+                change = (waits > seconds) * swing * water.per_kelvin(float(celsius.mean()))
+                yield Term("room", self._flowing(change))
 
     def _bends(self, may_be_wrong: bool) -> Iterator[Term]:
         plan = self._plan
@@ -201,10 +198,8 @@ class Model:
         unchecked *= min(1.0, max(shown, _UNSEEN_CHANCE))
         for share, chance in _WRONG_ZEROS if unchecked and may_be_wrong else ():
             yield Term("head zero", self._zero(share * self._mean_head), chance * unchecked)
-        if (
-            plan.collection
-            or abs(self._water) > _LAMINAR_BELOW * plan.specimen.area.value * self._seconds
-        ):
+        is_fast = abs(self._water) > _LAMINAR_BELOW * plan.specimen.area.value * self._seconds
+        if plan.collection or is_fast:
             column = self._flowing(self._heads / self._mean_head) * _INERTIA[0]
             yield Term("inertia", column, _INERTIA[1])
 
@@ -215,9 +210,10 @@ class Model:
         span, flow = since[1:][self.used][-1], abs(self._water) / self._seconds
         for share in _TRANSIENT_TIMES:
             drawn = 2 * flow * share * span
-            if drawn < 4 * _UPTAKE or share * span > _SWELLING_S:
+            is_swelling = share * span > _SWELLING_S and (share < 1 or span > _SWELLING_S)
+            if is_swelling or (drawn < 4 * _UPTAKE and share < 1):
                 column = min(drawn, _UPTAKE) * -np.expm1(-since / (share * span))
-                name = "swelling" if share == _TRANSIENT_TIMES[-1] else "storage"
+                name = "storage" if share < _TRANSIENT_TIMES[3] else "swelling"
                 yield Term(name, column, _TRANSIENT_CHANCE)
         if not plan.standpipe or balance.ends:
             return

@@ -10,15 +10,15 @@ import numpy as np
 from permead.methods.permeability.balance import Balance
 from permead.physics.noise import Curve, Noise
 from permead.physics.uncertainty import Estimate
-from permead.physics.water_balance import Fit, slopes
+from permead.physics.water_balance import Fit, conductances, slopes
 from permead.signals.arrays import Floats, Ints, running_total, spans_of
 from permead.signals.blocks import Blocks
 
-_LEAST_READINGS = 24
-"""In a trial of no fixed length. Fewer say too little of the noise to stop on."""
 ENDED = "the readings ended"
+MISFIT = 0.2
+"""Of a correction for the room or for swelling. Neither follows its formula more closely."""
 _SAME_HEAD = 0.04
-"""Twice what a constant head may move by."""
+"""Twice what a constant head may move by, at the default limit."""
 
 
 class HalfTimes(NamedTuple):
@@ -106,13 +106,6 @@ def mismatch_per_offset(top: float, bottom: float) -> float:
     return 2 * (1 / top + 1 / bottom - 2 / math.sqrt(top * bottom)) / math.log(top / bottom)
 
 
-def conductances(curve: Curve, groups: Ints, noise: Noise) -> list[Estimate]:
-    """Of each group. One that is lost in its noise counts as that noise; an empty one is NaN."""
-    values, errors = slopes(curve, groups, noise)
-    pairs = zip(np.maximum(values, errors).tolist(), errors.tolist(), strict=True)
-    return [Estimate(value, error, noise.dof) for value, error in pairs]
-
-
 def measure(
     balance: Balance, curve: Curve, cuts: Cuts, noise: Noise, temperature: Blocks
 ) -> list[Trial]:
@@ -151,17 +144,6 @@ def measure(
     return trials
 
 
-def sure_after(curve: Curve, intervals: Ints, noise: Noise, least_s: float, target: float) -> float:
-    """The seconds after which a trial in these intervals is within `target` at 95 %."""
-    seconds, water = (float(np.diff(each)[intervals].sum()) for each in (curve.t, curve.volume))
-    per_second = float(curve.readings[intervals + 1].sum()) / seconds
-    lengths = max(least_s, _LEAST_READINGS / per_second) * (4 / 3) ** np.arange(50)
-    # The error of a slope through n even readings is √(12/n) of their noise, over the whole rise.
-    errors = np.sqrt(12 * noise.variance(lengths) / (per_second * lengths)) * seconds / lengths
-    is_sure = Estimate(0.0, 1.0, noise.dof).margin() * errors <= target * water
-    return float(lengths[is_sure.argmax()]) if is_sure.any() else math.inf
-
-
 def cut_periods(
     balance: Balance,
     lasts: Sequence[Cut],
@@ -187,20 +169,23 @@ def cut_periods(
     return numbered(groups, cuts)
 
 
-def half_times(balance: Balance, groups: Ints, survey: Fit) -> list[HalfTimes | None]:
+def half_times(balance: Balance, groups: Ints, fit: Fit) -> list[HalfTimes | None]:
     """Lambe's check on each group, with only the room and the checks on record taken out."""
-    curve, seconds = survey.without(balance.curve, "room"), np.diff(balance.curve.t) * (groups >= 0)
+    seconds = np.diff(balance.curve.t) * (groups >= 0)
     totals = np.bincount(groups + 1, seconds)
     is_late = np.cumsum(seconds) - seconds / 2 > (np.cumsum(totals) - totals / 2)[groups + 1]
-    halves = conductances(curve, np.where(groups < 0, -1, 2 * groups + is_late), survey.noise)
+    parts = np.where(groups < 0, -1, 2 * groups + is_late)
+    halves = conductances(fit.without(balance.curve, "room"), parts, fit.noise)
+    as_read = slopes(balance.curve, parts)[0].tolist()
+    halves = [
+        each._replace(error=math.hypot(each.error, MISFIT * (each.value - read)))
+        for each, read in zip(halves, as_read, strict=True)
+    ]
     _, tops, bottoms = spans_of(groups, balance.head)
     found: list[HalfTimes | None] = [None] * len(tops)
     for n, (early, late) in enumerate(zip(halves[::2], halves[1::2], strict=False)):
-        if (
-            early.value > early.error
-            and late.value > late.error
-            and tops[n] > bottoms[n] * 1.000001
-        ):
+        is_measured = early.value > early.error and late.value > late.error
+        if is_measured and tops[n] > bottoms[n] * 1.000001:
             both, total = early.value + late.value, float(totals[n + 1])
             mismatch = Estimate(
                 early.value - late.value, math.hypot(early.error, late.error), late.dof

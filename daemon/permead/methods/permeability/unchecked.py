@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from permead.methods.permeability.budget import Typical, per_kelvin
+from permead.methods.permeability.budget import Typical
 from permead.methods.permeability.evidence import Answer
 from permead.methods.permeability.keys import Plan
 from permead.methods.permeability.terms import ZERO_DRIFT
+from permead.physics import water
 
 # The largest that is usual on real rigs.
 _WRONG_ZERO = 0.1
@@ -36,8 +37,8 @@ class Unchecked(NamedTuple):
 
 
 def unchecked(plan: Plan, answer: Answer, typical: Typical) -> Iterator[Unchecked]:
-    # A bend would have shown a zero or a leak of twice its error.
-    unseen = 2 * answer.unseen_zero
+    # A bend would have shown a zero or a leak of three times its error.
+    unseen = 3 * answer.unseen_zero
     if not plan.has_zero_check:
         advice = "Read the head at no flow, or test at a second head."
         yield Unchecked("zero", min(_WRONG_ZERO / max(1.0, typical.head), unseen), "either", advice)
@@ -63,5 +64,5 @@ def unchecked(plan: Plan, answer: Answer, typical: Typical) -> Iterator[Unchecke
         is_quick = volume < _WARMS_UP_S * typical.flow
         kelvin = _COLDER[0] if is_quick else _COLDER[1] * (not answer.is_temperature_logged)
         advice = "Log a thermometer in the flow, and set thermometer_in_flow under [apparatus]."
-        effect = (1 + per_kelvin(typical.celsius)) ** kelvin - 1
-        yield Unchecked("water-temperature", effect, "higher", advice)
+        effect = (1 + water.per_kelvin(typical.celsius)) ** kelvin - 1
+        yield Unchecked("water-temperature", effect, "higher" if is_quick else "either", advice)
