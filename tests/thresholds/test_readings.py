@@ -84,6 +84,19 @@ def test_a_balance_that_never_moves_could_hide_a_hanging_drop_and_its_last_digit
     assert found["k_upper_bound_m_s"] == pytest.approx(k_passing(0.05 + 0.01, 100), rel=0.04)
 
 
+@holds("methods.permeability.collection._METER_DIGIT")
+def test_a_flow_meter_that_shows_nothing_could_hide_a_hundredth_of_a_millilitre_a_second():
+    found = result_of(CONSTANT, rows(range(101), head=50, outflow=0), {"outflow": "mL/s"})
+    assert found["k_upper_bound_m_s"] == pytest.approx(k_passing(0.01, 1), rel=0.04)
+
+
+@holds("methods.permeability.look._MOVED")
+@pytest.mark.parametrize(("grams", "has_bound"), [(0.7, True), (1.4, False)])
+def test_there_is_no_bound_where_more_than_a_gram_came_in_one_step(grams, has_bound):
+    frames = rows(range(101), head=50, outflow=lambda t: grams * (t > 50))
+    assert (result_of(CONSTANT, frames)["k_upper_bound_m_s"] is not None) == has_bound
+
+
 @holds("methods.permeability.standpipe._DIVISION")
 def test_a_standpipe_that_never_moves_could_hide_a_millimetre():
     found = result_of(FALLING, rows(range(101), head=1000))

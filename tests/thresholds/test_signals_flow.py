@@ -135,3 +135,25 @@ def test_a_reading_within_the_noise_is_not_taken_to_be_stamped_late():
 
     assert moved(0.02) == 0
     assert moved(0.045) == pytest.approx(-0.045)
+
+
+@holds("signals.flow.BY_EYE_S")
+def test_a_rise_amid_wide_scatter_is_a_top_up_only_between_readings_hours_apart():
+    gains = with_middle([-3.0], each_side=30) + np.random.default_rng(0).uniform(-1, 1, 61)
+    assert flow_of(gains, interval=2 * 3600).resets == 0
+    assert flow_of(gains, interval=4 * 3600).resets == 1
+
+
+@holds("signals.flow._USUAL_DWELL")
+def test_a_rush_that_carries_half_of_the_water_does_not_make_the_rest_a_shut_valve():
+    assert not flow_of([1.0] * 200 + [10.0] * 20 + [1.0] * 20).stopped[20:180].any()
+    assert flow_of([1.0] * 200 + [10.0] * 200).stopped[20:180].all()
+
+
+@holds("signals.flow._CANCELS")
+def test_an_interval_that_takes_back_half_of_an_odd_one_goes_with_it():
+    def odd(taken_back):
+        return np.flatnonzero(flow_of(with_middle([1.05, 1 - 0.05 * taken_back]), interval=60).odd)
+
+    assert odd(0.25).tolist() == [200]
+    assert odd(0.5).tolist() == [200, 201]

@@ -51,3 +51,13 @@ def test_values_are_amounts_where_their_rates_agree_as_hand_readings_of_one_flow
 
     assert are_taken_as_amounts(0.1)
     assert not are_taken_as_amounts(0.21)
+
+
+@holds("signals.outliers._UNEVEN")
+def test_amounts_are_told_from_a_shut_valve_only_where_the_intervals_differ_by_half():
+    def are_taken_as_amounts(longest):
+        intervals = np.array([60.0, longest, 60, longest])
+        return are_amounts(np.append(0, np.cumsum(intervals)), np.append(0, intervals))
+
+    assert not are_taken_as_amounts(80)
+    assert are_taken_as_amounts(100)

@@ -12,8 +12,9 @@ from permead.methods.permeability.keys import read_plan
 from permead.methods.permeability.record import Record
 from permead.methods.permeability.terms import Model
 from permead.settings.table import Table
-from tests.permeability.closed_form import AREA, DENSITY, LENGTH, PIPE, SPECIMEN, UNITS
+from tests.permeability.closed_form import AREA, DENSITY, LENGTH, PIPE, SPECIMEN, UNITS, result_of
 from tests.thresholds.claims import holds
+from tests.thresholds.looks import CONSTANT, rows
 
 HOUR, DAY = 3600.0, 86400.0
 CHECKED = {"apparatus": {"zero": "0 mm", "leak": "0 mL/h"}}
@@ -224,6 +225,18 @@ def test_a_bend_is_inertia_in_a_clear_fall_and_wandering_noise_in_a_rough_one():
 def test_water_taken_up_in_minutes_or_over_a_third_of_the_record_is_not_counted_as_flow(minutes):
     bias, _ = swelling(3 * HOUR, passed=5e-6, time_constant=60 * minutes, taken_up=1e-6)
     assert abs(bias) < 0.01
+
+
+@holds("methods.permeability.trial.MISFIT")
+def test_a_correction_for_swelling_is_in_doubt_by_a_fifth_however_well_it_fits():
+    def millilitres(t):
+        return 5 * t / (3 * HOUR) - np.expm1(-t / HOUR)
+
+    found = result_of(CONSTANT, rows(range(0, 3 * 3600 + 1, 30), head=1000, outflow=millilitres))
+    (swelling,) = [each for each in found["corrections"] if each["source"] == "swelling"]
+    (doubt,) = [each for each in found["budget"] if each["source"] == "storage"]
+    share = doubt["standard_uncertainty_pct"] / abs(swelling["effect_pct"])
+    assert share == pytest.approx(0.2, abs=0.05)
 
 
 @holds("methods.permeability.terms._UPTAKE")
