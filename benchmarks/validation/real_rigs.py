@@ -10,6 +10,7 @@ To look into one case:
     judged("clay-fall+day-night", 3, is_live=True)    # the same, beside the truth
 """
 
+import logging
 import math
 from itertools import chain
 from typing import NamedTuple
@@ -57,6 +58,12 @@ class Outcome(NamedTuple):
         return self.is_valid and self.holds and self.is_within(FAR) and self.width <= FAR
 
 
+class _Reraise(logging.Handler):
+    def emit(self, record):
+        if record.exc_info:
+            raise record.exc_info[1]
+
+
 def analysed(setup, is_live=False):
     """The result, and the time of the last reading that it took."""
     if not is_live:
@@ -65,7 +72,13 @@ def analysed(setup, is_live=False):
         return analyse(Table(setup.test), log), frames[-1].t
     analysis = Analysis(Table(setup.test), Source("rig simulated", setup.units, is_rig=True))
     frames = (Frame(*each) for each in setup.lengthened().readings())
-    analysis.take(chain([Event(0.0, "start", {})], frames))
+    # A live run logs a look that fails, and goes on. Here it must not pass unseen.
+    logger, handler = logging.getLogger("permead"), _Reraise()
+    logger.addHandler(handler)
+    try:
+        analysis.take(chain([Event(0.0, "start", {})], frames))
+    finally:
+        logger.removeHandler(handler)
     analysis.take([Event(analysis.t, "stop", {})])
     return analysis.document(), analysis.t
 

@@ -71,3 +71,11 @@ def test_the_lag_is_found_although_the_first_four_falls_were_logged_without_thei
 def test_a_specimen_that_clogs_after_six_falls_does_not_hide_their_lag():
     (true, read), (_, clogged) = fall(3, lag=0.5), fall(6, lag=0.5)
     assert share_found(true, *[read] * 6, *[clogged] * 6) == pytest.approx(1, abs=0.05)
+
+
+def test_low_readings_before_the_hold_are_not_taken_for_a_shut_valve():
+    true, read = fall(5, lag=0.4)
+    running = true > 1.05 * BOTTOM
+    filling = np.full(4, read[running][-1])
+    error = error_in(np.append(filling, read[running]))
+    assert error[4:] == pytest.approx((read - true)[running], abs=0.01)

@@ -81,16 +81,18 @@ def lag_error(t: Floats, head: Floats, broken: Mask, tolerance: float) -> Floats
 
 def _quick_fall(t: Floats, head: Floats, span: slice, tolerance: float) -> _Fall | None:
     t, head = t[span], head[span]
-    is_full, is_spent = head >= head.max() - tolerance, head <= head.min() + tolerance
-    moving = np.flatnonzero(~is_full & ~is_spent)
-    moving = moving[moving > np.flatnonzero(is_full)[-1]]
+    is_full = head >= head.max() - tolerance
+    # The tail of a refill can be as low as the end of the fall.
+    is_after = np.arange(len(head)) > np.flatnonzero(is_full)[-1]
+    is_spent = is_after & (head <= head[is_after].min(initial=np.inf) + tolerance)
+    moving = np.flatnonzero(is_after & ~is_spent)
     if len(moving) < 2 or is_full.sum() < 2 or head.min() <= 0:
         return None
     early = moving[: max(2, 2 * len(moving) // 3)]
     rate = median(-np.diff(np.log(head[early])) / np.diff(t[early]))
     if rate * _QUICK_S < 1:
         return None
-    is_shut = is_spent.sum() > 2
+    is_shut = is_spent[moving[-1] :].sum() > 2
     # The lag shows at both ends, so those are taken whole.
     every = np.arange(moving[0], moving[-1] + 1 + 2 * is_shut)
     rows = np.unique([*every[:12], *every[:: 1 + len(every) // 16], *every[-6:]])
