@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from permead.reports.model import Series
+from permead.reports.permeability_plots import plots_of
 from tests.permeability.closed_form import codes
 
 RIGS = Path(__file__).with_name("rigs")
@@ -79,4 +82,16 @@ def test_soft_tubing_is_listed_with_an_effect_that_covers_it(analyze):
     (listed,) = [each for each in result["unchecked"] if each["check"] == "compliance"]
     assert result["k_ref_m_s"] * (1 + listed["effect_pct"] / 100) > 1.167e-10
     assert (listed["could_be"], result["verdict"]) == ("higher", "valid")
-    assert "Not checked on this rig" in analyze("soft-tubing").out
+    sheet = analyze("soft-tubing").out
+    assert "Not checked on this rig" in sheet
+    assert "compliance: k could be up to 14 % higher" in sheet.partition("\nResult\n")[2]
+
+
+def test_the_plotted_line_follows_the_fall_and_not_its_highest_and_lowest_readings(analyze):
+    result = analyze("day-night-false-drift", "--json").json
+    (trial,) = result["trials"]
+    t = np.linspace(trial["start_s"], trial["end_s"], 1000)
+    fall = 1400 * np.exp(-0.2 * t / t[-1])
+    read = Series("mm", t.tolist(), (fall + 60 * np.sin(2 * np.pi * t / 86400)).tolist())
+    line = plots_of(result, {"head": read})[1].series[1]
+    assert [line.y[0], line.y[-1]] == pytest.approx(fall[[0, -1]] / 10, rel=0.01)

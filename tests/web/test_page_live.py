@@ -73,7 +73,9 @@ async def test_a_run_from_the_form_to_its_pdf(tmp_path):
             assert HOSTILE in text and f"{1e4 * result['k_ref_m_s']:.2f}" in text
 
             await page.get_by_role("link", name="Bench").click()
-            await expect(page.get_by_role("region", name="cell-1")).to_contain_text("Last result")
+            card = page.get_by_role("region", name="cell-1")
+            await expect(card).to_contain_text("Last result")
+            await expect(card).to_contain_text("Not checked, and not in the interval")
             await page.get_by_role("link", name="Start a test").click()
             await expect(page.get_by_label("Length")).to_have_value("116,4 mm")
             await expect(page.get_by_label("Sample", exact=True)).to_have_value("")

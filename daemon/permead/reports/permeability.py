@@ -10,6 +10,7 @@ _MEASURED = (
     *("thermometer", "non-darcy", "both ends"),
 )
 """The sources of a budget that come from the readings themselves."""
+_SIDES = {"either": "higher or lower"}
 
 
 def describe(document: Document, traces: Traces) -> Report:
@@ -37,8 +38,20 @@ def _headline(document: Document) -> Facts:
         Fact("Laminar up to a gradient of", document["laminar_gradient"], "", ".3g"),
         Fact("Drainage", document["drainage_class"]),
         Fact("To improve it first", budget[0]["advice"] if budget else None),
+        Fact("Not checked", _largest_unchecked(document)),
     ]
     return Facts("Result", rows)
+
+
+def _largest_unchecked(document: Document) -> str | None:
+    """It is beyond the interval, so nobody should read the one without the other."""
+    listed = sorted(document.get("unchecked", ()), key=lambda each: -each["effect_pct"])
+    if not listed:
+        return None
+    largest, others = listed[0], ", ".join(each["check"] for each in listed[1:])
+    side = _SIDES.get(largest["could_be"], largest["could_be"])
+    moves = f"{largest['check']}: k could be up to {largest['effect_pct']:.0f} % {side}"
+    return f"{moves}. Also {others}." if others else f"{moves}."
 
 
 def _apparatus(document: Document) -> Facts:
@@ -116,19 +129,18 @@ def _corrections(document: Document) -> Grid:
         [each["source"], each["effect_pct"], each["message"]]
         for each in document.get("corrections", ())
     ]
-    return Grid("Corrections", columns, rows)
+    return Grid("Corrections, included in k", columns, rows)
 
 
 def _unchecked(document: Document) -> Grid:
     columns = [
         Column("Check"),
         Column("k could be"),
-        Column("By", "%", ".0f"),
+        Column("By up to", "%", ".0f"),
         Column("To check it"),
     ]
-    sides = {"either": "higher or lower"}
     rows = [
-        [each["check"], sides.get(side, side), each["effect_pct"], each["advice"]]
+        [each["check"], _SIDES.get(side, side), each["effect_pct"], each["advice"]]
         for each in document.get("unchecked", ())
         for side in [each["could_be"]]
     ]

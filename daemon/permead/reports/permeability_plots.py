@@ -7,6 +7,10 @@ import numpy as np
 from permead.physics import water
 from permead.records import Document
 from permead.reports.model import Axis, Plot, Series, Traces
+from permead.signals.arrays import Floats
+
+_LEAST_POINTS = 5
+"""Of a trial, among those that are plotted. With fewer, its line is drawn between its marks."""
 
 
 def plots_of(document: Document, traces: Traces) -> list[Plot]:
@@ -38,7 +42,8 @@ def _readings(document: Document, traces: Traces) -> Iterator[Plot]:
         lowest = min((each["head_end_m"] for each in trials), default=0.0) * 50
         kept = [(t, head) for t, head in zip(times, heads, strict=True) if head > lowest]
         read = series("Readings", [t for t, _ in kept], [head for _, head in kept])
-        fits = [_fitted(each, size, "Fit" if n == 0 else "") for n, each in enumerate(trials)]
+        points = np.array(kept).reshape(-1, 2).T
+        fits = [_fitted(each, points, size, "" if n else "Fit") for n, each in enumerate(trials)]
         yield Plot("ln h against time", time, Axis("Head", "cm", log=True), [read, *fits], shaded)
     for role in ("outflow", "inflow") if document["method"] == "constant-head" else ():
         if role in traces:
@@ -48,16 +53,21 @@ def _readings(document: Document, traces: Traces) -> Iterator[Plot]:
             )
 
 
-def _fitted(trial: Document, size: float, label: str) -> Series:
-    offset = trial["fitted_head_offset_m"] or 0.0
-    top, bottom = trial["head_start_m"], trial["head_end_m"]
-    shares = [step / 10 for step in range(11)]
-    times = [
-        (trial["start_s"] + share * (trial["end_s"] - trial["start_s"])) / size for share in shares
-    ]
-    return Series(
-        label, times, [100 * (top * (bottom / top) ** share - offset) for share in shares], "dashed"
+def _fitted(trial: Document, points: Floats, size: float, label: str) -> Series:
+    """Through the readings, since the room can put a fall's highest and lowest far off its line."""
+    offset, start, end = (
+        100 * (trial["fitted_head_offset_m"] or 0.0),
+        trial["start_s"],
+        trial["end_s"],
     )
+    t, heads = points[:, (points[0] >= start) & (points[0] <= end) & (points[1] > -offset)]
+    marks = np.log([100 * trial["head_start_m"], 100 * trial["head_end_m"]])
+    line = np.array([marks[1] - marks[0], marks[0]])
+    if len(t) >= _LEAST_POINTS and t[-1] > t[0]:
+        line = np.polyfit((t - start) / (end - start), np.log(heads + offset), 1)
+    shares = np.linspace(0, 1, 11)
+    times, fitted = start + shares * (end - start), np.exp(np.polyval(line, shares)) - offset
+    return Series(label, (times / size).tolist(), fitted.tolist(), "dashed")
 
 
 def _heads(document: Document, traces: Traces) -> tuple[list[float], list[float]]:

@@ -130,8 +130,10 @@ def _bend(plan: Plan, answer: Answer, margin: float) -> Iterator[Finding]:
             f"({offset:+.2f} cm), so an offset does not explain it."
         )
     elif not limit and (worst := _worst_half_times(plan, answer.half_times)):
+        unit, size = ("h", 3600) if worst.first > 3600 else ("s", 1)
         found = (
-            f"The two halves of a fall took {worst.first:.4g} s and {worst.second:.4g} s, "
+            f"The two halves of a fall took {worst.first / size:.4g} {unit} and "
+            f"{worst.second / size:.4g} {unit}, "
             f"{abs(worst.first - worst.second) / fmean(worst[:2]):.1%} apart where "
             f"{plan.limits.half_time:.0%} is allowed."
         )

@@ -36,7 +36,8 @@ _ADVICE = {
 }
 _CORRECTIONS = {
     "room": "The water and the instruments follow the room's temperature.",
-    "head zero": "The record shows a wrong zero or a steady leak, worth {offset:+.1f} mm of head.",
+    "head zero": "The readings bend as if the head were {offset:+.1f} mm from what was read. "
+    "A wrong zero, a steady leak or a swelling soil does that.",
     "zero drift": "The head's zero appears to drift.",
     "storage": "The specimen took up or gave off water at the start.",
     "swelling": "The specimen took up or gave off water through the test.",

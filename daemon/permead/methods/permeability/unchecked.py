@@ -51,13 +51,15 @@ def unchecked(plan: Plan, answer: Answer, typical: Typical) -> Iterator[Unchecke
         elif "inflow" not in plan.units:
             yield Unchecked("leak", _EVAPORATION / typical.flow, "higher", advice)
     if plan.standpipe and plan.apparatus.compliance is None and not answer.ends:
-        advice = "With the valve shut, add a known volume and read the rise."
+        advice = "For soft tubes and air: shut the valve, add a known volume and read the rise."
         yield Unchecked("compliance", _COMPLIANCE / plan.standpipe.area.value, "higher", advice)
     if not (plan.has_tappings or plan.apparatus.empty_cell or plan.plates):
         share = sum(
             min(most, each * typical.flow / typical.head) for each, most in _STONES_AND_HOSE
         )
         advice = "Run the cell with no specimen, at two or three flows."
+        if plan.collection and "head_lower" in plan.units:
+            advice += " Or, if the heads are read in the soil, give tapping_distance."
         yield Unchecked("empty-cell", share / (1 - share), "higher", advice)
     if not plan.apparatus.thermometer_in_flow:
         volume = plan.specimen.area.value * plan.specimen.length.value

@@ -62,6 +62,7 @@ def _brief(document: Document) -> Document:
         "k_ref_m_s": document.get("k_ref_m_s"),
         "ci95_m_s": document.get("ci95_m_s"),
         "uncertainty_pct": document.get("uncertainty_pct"),
+        "unchecked": document.get("unchecked", []),
         "findings": document["findings"],
         # The verdict is the last fact, so it is the only one where nothing was determined.
         "headline": fact_json(facts[0]) if len(facts) > 1 else None,

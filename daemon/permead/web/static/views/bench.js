@@ -134,9 +134,15 @@ function lastResult(run) {
     el("p", { class: "muted" }, `Last result${run.headline ? `: ${run.headline.label}` : ""} `, badge(run.verdict)),
     hasK ? kFigure(run.k_ref_m_s) : factFigure(run.headline),
     hasK && el("p", {}, intervalWords(...run.ci95_m_s, run.uncertainty_pct)),
+    run.unchecked.length > 0 && el("p", { class: "muted" }, uncheckedWords(run.unchecked)),
   );
   const when = [runWords(run), el("br"), `${run.state === "complete" ? "Ended" : words(run.state)} ${dateAndTime(run.ended)}`];
   return [answer, el("p", { class: "muted" }, when), findingsInBrief(run.findings)];
+}
+
+function uncheckedWords(unchecked) {
+  const effects = unchecked.map((each) => `${each.check} (up to ${each.effect_pct.toFixed(0)} %)`);
+  return `Not checked, and not in the interval: ${effects.join(", ")}`;
 }
 
 function runWords({ id, method, sample }) {
