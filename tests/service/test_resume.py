@@ -2,6 +2,7 @@ import asyncio
 import pickle
 import random
 import sqlite3
+import threading
 import zlib
 from contextlib import closing
 
@@ -49,6 +50,30 @@ async def test_polling_goes_on_while_a_long_run_catches_up(tmp_path, monkeypatch
             may_go_on.set()
             k = await until(lambda: station.runner.live(1).get("k_ref_m_s"))
     assert k == pytest.approx(TRUE_K, rel=0.01)
+
+
+@pytest.mark.parametrize("job", ["take", "live", "document"])
+async def test_polling_goes_on_while_a_fit_takes_its_time(tmp_path, monkeypatch, job):
+    has_begun, may_end, waits, own = threading.Event(), threading.Event(), [], getattr(Run, job)
+
+    def held_up(*args):
+        has_begun.set()
+        waits.append(may_end.wait(timeout=20))
+        may_end.set()
+        return own(*args)
+
+    async with SimulatedBench() as bench:
+        await add_falling_head(bench)
+        async with in_process(bench, tmp_path) as station:
+            await station.runner.start(bench.tests["falling-head"])
+            monkeypatch.setattr(Run, job, held_up)
+            await until(has_begun.is_set)
+            before = station.writer.condition.stored
+            await until(lambda: station.writer.condition.stored > before + 10)
+            may_end.set()
+            await station.runner.send(1, "stop")
+    assert all(waits)
+    assert verify(tmp_path / "data", 1)["differences"] == []
 
 
 async def test_every_method_resumes_from_a_checkpoint_to_the_result_of_a_full_replay(

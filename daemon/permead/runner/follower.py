@@ -1,11 +1,17 @@
-"""Keeps one run up with the store, and its live values and stored result up with the run."""
+"""Keeps one run up with the store, and its live values and stored result up with the run.
+
+A fit takes tens of milliseconds, and on the event loop it would make readings' times as late. So
+the run is touched only on the runner's one worker thread, which does its jobs in the order given.
+"""
 
 import asyncio
 import time
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 from permead.records import Document, Entry
 from permead.runner.entries import entries_of, stored_entries
@@ -15,10 +21,10 @@ from permead.store.checkpoints import Checkpoint, save_checkpoint
 from permead.store.clock import TICKS_PER_SECOND
 from permead.store.writer import Batch, Writer
 
+_T = TypeVar("_T")
+
 _CHUNK = 1000
-_STEP = 25
-_TURN_S = 0.002
-"""How long a replay keeps the event loop before polls have their turn."""
+"""Entries of a replay, after which the other runs have their turn."""
 _NEARLY_THERE = TICKS_PER_SECOND
 _LARGEST_BATCH = 10_000
 """A larger one, as comes after an outage, is taken from the store in turns."""
@@ -28,7 +34,12 @@ _CHECKPOINT_AFTER_S = 1.0
 
 class Follower:
     def __init__(
-        self, run: Run, writer: Writer, saved: Document, on_end: Callable[[Document], None]
+        self,
+        run: Run,
+        writer: Writer,
+        worker: Executor,
+        saved: Document,
+        on_end: Callable[[Document], None],
     ) -> None:
         """`saved` is the result that the store has. `on_end` gets the final one, once on disk."""
         self.run = run
@@ -39,12 +50,12 @@ class Follower:
         self.taken_tick = run.stored.start_tick - 1
         self.ending = False
         self.ended = asyncio.Event()
-        self._writer = writer
+        self._writer, self._worker = writer, worker
         self._on_end = on_end
         self._saved_at: object = None
         self._not_before = self._not_after = 0.0
-        self._live: Document = {}
-        self._live_tick: int | None = None
+        self._live, self._live_tick = run.live(), run.tick
+        """Empty from the start of a replay until it has been worked out again."""
         self._unsaved_work_s = 0.0
         self._awaited: asyncio.Event | None = None
         self._finishing: asyncio.Task[None] | None = None
@@ -52,11 +63,9 @@ class Follower:
     def on_commit(self, batch: Batch) -> None:
         self.behind |= len(batch.readings) > _LARGEST_BATCH and not self.ending
         if not self.behind and not self.ending:
-            self._take(entries_of(self.run.stored, batch.readings, batch.events))
-            self.taken_tick = self._writer.committed_tick
-            if any(each.run_id in (None, self.run.stored.id) for each in batch.events):
-                self._live_tick = None
-            self._finish_if_over()
+            has_event = any(each.run_id in (None, self.run.stored.id) for each in batch.events)
+            entries = entries_of(self.run.stored, batch.readings, batch.events)
+            self._pass_on(entries, self._writer.committed_tick, shows_at_once=has_event)
 
     def resume_from(self, checkpoint: Checkpoint | None) -> None:
         self.behind = True
@@ -72,66 +81,77 @@ class Follower:
         if self._awaited:
             await self._awaited.wait()
         unread = partial(stored_entries, data_dir, self.run.stored)
-        while self.run.state == "running":
-            last = self._writer.committed_tick
-            entries = unread(self.taken_tick + 1, last)
-            if last - self.taken_tick < _NEARLY_THERE:
-                # With no pause from here on, no commit can slip between replay and live.
-                self._take(list(entries))
-                self.taken_tick = last
-                break
-            await self._replay(entries)
+        while (last := self._writer.committed_tick) - self.taken_tick >= _NEARLY_THERE:
+            await self._replay(unread(self.taken_tick + 1, last))
             self.taken_tick = last
-        self.behind, self._live_tick = False, None
-        self._finish_if_over()
+        # With no pause from here on, no commit can slip between replay and live.
+        entries = list(unread(self.taken_tick + 1, last))
+        self.behind, self._live = False, {}
+        self._pass_on(entries, last, shows_at_once=True)
 
     def live(self) -> Document:
-        """As last refreshed, unless an operator has done something since."""
-        if self._live_tick is None:
-            self.refresh()
-        return self._resuming() if self.behind else self._live
+        """As last worked out."""
+        return self._live if self._live and not self.behind else self._resuming()
 
-    def refresh(self) -> None:
+    async def document(self) -> Document:
+        """With all that has been committed."""
+        return await self._in_turn(self.run.document)
+
+    async def refresh(self) -> None:
         if not self.behind and self._live_tick != self.run.tick:
-            self._live, self._live_tick = self.run.live(), self.run.tick
+            await self._in_turn(self._show)
 
-    def save_if_due(self) -> None:
+    async def save_if_due(self) -> None:
         run, began = self.run, time.monotonic()
         machine = run.analysis.machine
         stage = (machine.changes, machine.phase, self._live.get("findings"))
         due = self._not_after if stage == self._saved_at else self._not_before
         if self.behind or self.ending or began < due:
             return
-        self.saved, self._saved_at = run.document(), stage
+        document = await self.document()
+        if self.ending:
+            return
+        self.saved, self._saved_at = document, stage
         # While the disk takes nothing, these would only pile up.
         if self._writer.condition.is_storing:
-            save = partial(runs.save_result, test=run.stored.test, document=self.saved)
-            self._writer.change(save)
+            self._writer.change(partial(runs.save_result, test=run.stored.test, document=document))
         # A result in progress is only a convenience, since a restart works it out again. So it
         # gets a fiftieth of the time at most, and a long run spares the SD card.
         self._not_before = began + 50 * (time.monotonic() - began)
         self._not_after = max(self._not_before, began + min(300, 10 + run.analysis.t / 100))
 
-    def checkpoint_if_due(self) -> None:
+    async def checkpoint_if_due(self) -> None:
         is_free = self._writer.condition.is_storing and not self.behind and not self.ending
         if is_free and not self.is_sheet and self._unsaved_work_s > _CHECKPOINT_AFTER_S:
             self._unsaved_work_s = 0.0
-            if checkpoint := self.run.checkpoint(self.taken_tick):
+            checkpoint = await self._in_turn(partial(self.run.checkpoint, self.taken_tick))
+            if checkpoint and not self.ending:
                 self._writer.change(partial(save_checkpoint, checkpoint=checkpoint))
+
+    def _in_turn(self, job: Callable[[], _T]) -> asyncio.Future[_T]:
+        return asyncio.get_running_loop().run_in_executor(self._worker, job)
+
+    def _pass_on(self, entries: Iterable[Entry], up_to: int, shows_at_once: bool) -> None:
+        def take() -> Document | None:
+            self._take(entries)
+            if shows_at_once:
+                self._show()
+            return None if self.run.state == "running" else self.run.document()
+
+        self.taken_tick = up_to
+        self._in_turn(take).add_done_callback(self._finish_if_over)
 
     def _take(self, entries: Iterable[Entry]) -> None:
         began = time.perf_counter()
         self.run.take(entries)
         self._unsaved_work_s += time.perf_counter() - began
 
+    def _show(self) -> None:
+        self._live, self._live_tick = self.run.live(), self.run.tick
+
     async def _replay(self, entries: Iterator[Entry]) -> None:
         while chunk := await asyncio.to_thread(list, islice(entries, _CHUNK)):
-            turn_ends = time.monotonic() + _TURN_S
-            for first in range(0, len(chunk), _STEP):
-                self._take(chunk[first : first + _STEP])
-                if time.monotonic() > turn_ends:
-                    await asyncio.sleep(0)
-                    turn_ends = time.monotonic() + _TURN_S
+            await self._in_turn(partial(self._take, chunk))
             self.taken_tick = self.run.tick
             if self.run.state != "running":
                 return
@@ -148,10 +168,10 @@ class Follower:
             "message": f"Catching up with the stored readings: {share:.0%}.",
         }
 
-    def _finish_if_over(self) -> None:
-        if self.run.state == "running":
+    def _finish_if_over(self, taken: asyncio.Future[Document | None]) -> None:
+        document = taken.result()
+        if document is None or self.ending:
             return
-        document = self.run.document()
 
         async def announce(committed: asyncio.Event) -> None:
             await committed.wait()

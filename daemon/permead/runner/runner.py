@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -39,6 +40,8 @@ _SHEET_PATIENCE_S = 10.0
 _REFRESH_EVERY_S = 0.1
 _REFRESH_SHARE = 0.08
 """Of the time, for working out live values, however many runs there are."""
+_QUICK_JOB_S = 0.002
+"""A quicker job has only waited for its thread, and earns no rest."""
 
 
 class Runner:
@@ -48,6 +51,7 @@ class Runner:
         self._bench = bench
         self._writer = writer
         self._recorder = recorder
+        self._worker = ThreadPoolExecutor(1, "analysis")
         self._active: dict[int, Follower] = {}
         self._someone_is_behind = asyncio.Event()
         code_digest()  # now, before an upgrade can change the files under a running daemon
@@ -62,14 +66,14 @@ class Runner:
         await asyncio.gather(self._catch_up(), self._refresh())
 
     async def _refresh(self) -> None:
-        """One small job at a time, so that no poll waits for the fits of every run."""
+        """One job at a time, so that no reading waits for the fits of every run."""
         while True:
             began = time.monotonic()
             for follower in list(self._active.values()):
                 for job in (follower.refresh, follower.save_if_due, follower.checkpoint_if_due):
-                    spent = -time.thread_time()
-                    job()
-                    if (spent := spent + time.thread_time()) > 0.0002:
+                    spent = -time.monotonic()
+                    await job()
+                    if (spent := spent + time.monotonic()) > _QUICK_JOB_S:
                         await asyncio.sleep(spent * (1 / _REFRESH_SHARE - 1))
             await asyncio.sleep(began + _REFRESH_EVERY_S - time.monotonic())
 
@@ -109,7 +113,7 @@ class Runner:
             runs.save_result(connection, test, document)
 
         self._last_id = stored.id
-        self._active[stored.id] = Follower(run, self._writer, document, self._on_end)
+        self._active[stored.id] = Follower(run, self._writer, self._worker, document, self._on_end)
         self._writer.pending.events.append(StoredEvent(stored.start_tick, "start", stored.id, {}))
         await self._stored(self._writer.change(store), f"run {stored.id} has begun")
         log.info("run %d started", stored.id)
@@ -131,8 +135,9 @@ class Runner:
         if follower is not None and follower.is_sheet:
             await self._replayed(follower)
         if follower is not None and not follower.behind:
+            document = await follower.document()
             if not follower.ending:
-                return follower.run.document()
+                return document
             await self._stored(follower.ended, f"run {run_id} has ended")
         with reading(self._bench.data_dir) as connection:
             return runs.get_revision(connection, run_id).document
@@ -174,7 +179,7 @@ class Runner:
             log.error("run %d cannot be resumed by this version (%s); %s", stored.id, error, fix)
             return
         saved = runs.get_revision(connection, stored.id).document
-        self._active[stored.id] = Follower(run, self._writer, saved, self._on_end)
+        self._active[stored.id] = Follower(run, self._writer, self._worker, saved, self._on_end)
         if change := analysis_change(stored.method, saved):
             log.info("run %d goes on under analysis version %d", stored.id, change["to"])
             recorded = self._writer.record(ANALYSIS_CHANGED, stored.id, change)

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 _LONGEST_RUN_S = 90 * 86400.0
 """Longer than any test of a clay. A run that was forgotten then frees its rig."""
 _LOOK_AGAIN = (0.12, 3000)
-"""After this share more rows, half of it near the end, and at most so many. A look takes 5 ms."""
+"""After this share more rows, half of it near the end, and at most so many. A look takes 10 ms."""
 _LEVEL_MOVED = 0.1
 """A standpipe is looked at as soon as it moves by this share of its range, as in a refill."""
 _LEAST_MOVE = {"mm": 20.0, "kPa": 0.2}
