@@ -10,7 +10,6 @@ _MEASURED = (
     *("thermometer", "non-darcy", "both ends"),
 )
 """The sources of a budget that come from the readings themselves."""
-_SIDES = {"either": "higher or lower"}
 
 
 def describe(document: Document, traces: Traces) -> Report:
@@ -49,9 +48,13 @@ def _largest_unchecked(document: Document) -> str | None:
     if not listed:
         return None
     largest, others = listed[0], ", ".join(each["check"] for each in listed[1:])
-    side = _SIDES.get(largest["could_be"], largest["could_be"])
-    moves = f"{largest['check']}: k could be up to {largest['effect_pct']:.0f} % {side}"
+    moves = f"{largest['check']}: k could be up to {largest['effect_pct']:.0f} % {_side(largest)}"
     return f"{moves}. Also {others}." if others else f"{moves}."
+
+
+def _side(unchecked: Document) -> str:
+    side: str = unchecked["could_be"]
+    return "higher or lower" if side == "either" else side
 
 
 def _apparatus(document: Document) -> Facts:
@@ -140,9 +143,8 @@ def _unchecked(document: Document) -> Grid:
         Column("To check it"),
     ]
     rows = [
-        [each["check"], _SIDES.get(side, side), each["effect_pct"], each["advice"]]
+        [each["check"], _side(each), each["effect_pct"], each["advice"]]
         for each in document.get("unchecked", ())
-        for side in [each["could_be"]]
     ]
     return Grid("Not checked on this rig", columns, rows)
 

@@ -55,16 +55,14 @@ def _readings(document: Document, traces: Traces) -> Iterator[Plot]:
 
 def _fitted(trial: Document, points: Floats, size: float, label: str) -> Series:
     """Through the readings, since the room can put a fall's highest and lowest far off its line."""
-    offset, start, end = (
-        100 * (trial["fitted_head_offset_m"] or 0.0),
-        trial["start_s"],
-        trial["end_s"],
-    )
+    offset = 100 * (trial["fitted_head_offset_m"] or 0.0)
+    start, end = trial["start_s"], trial["end_s"]
     t, heads = points[:, (points[0] >= start) & (points[0] <= end) & (points[1] > -offset)]
-    marks = np.log([100 * trial["head_start_m"], 100 * trial["head_end_m"]])
-    line = np.array([marks[1] - marks[0], marks[0]])
     if len(t) >= _LEAST_POINTS and t[-1] > t[0]:
         line = np.polyfit((t - start) / (end - start), np.log(heads + offset), 1)
+    else:
+        top, bottom = np.log([100 * trial["head_start_m"], 100 * trial["head_end_m"]])
+        line = np.array([bottom - top, top])
     shares = np.linspace(0, 1, 11)
     times, fitted = start + shares * (end - start), np.exp(np.polyval(line, shares)) - offset
     return Series(label, (times / size).tolist(), fitted.tolist(), "dashed")

@@ -1,7 +1,7 @@
 """Keeps one run up with the store, and its live values and stored result up with the run.
 
 A fit takes tens of milliseconds, and on the event loop it would make readings' times as late. So
-the run is touched only on the runner's one worker thread, which does its jobs in the order given.
+the run is fed and worked out on the runner's one worker thread, which does its jobs in order.
 """
 
 import asyncio
@@ -54,8 +54,8 @@ class Follower:
         self._on_end = on_end
         self._saved_at: object = None
         self._not_before = self._not_after = 0.0
-        self._live, self._live_tick = run.live(), run.tick
-        """Empty from the start of a replay until it has been worked out again."""
+        self._live = run.live()
+        """Empty from the end of a replay until it has been worked out again."""
         self._unsaved_work_s = 0.0
         self._awaited: asyncio.Event | None = None
         self._finishing: asyncio.Task[None] | None = None
@@ -98,7 +98,7 @@ class Follower:
         return await self._in_turn(self.run.document)
 
     async def refresh(self) -> None:
-        if not self.behind and self._live_tick != self.run.tick:
+        if not self.behind and self._live.get("elapsed_s") != self.run.analysis.t:
             await self._in_turn(self._show)
 
     async def save_if_due(self) -> None:
@@ -147,7 +147,7 @@ class Follower:
         self._unsaved_work_s += time.perf_counter() - began
 
     def _show(self) -> None:
-        self._live, self._live_tick = self.run.live(), self.run.tick
+        self._live = self.run.live()
 
     async def _replay(self, entries: Iterator[Entry]) -> None:
         while chunk := await asyncio.to_thread(list, islice(entries, _CHUNK)):
