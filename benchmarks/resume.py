@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.long_run import TRUE_K, long_bench, polling
 from benchmarks.process import Targets, memory_mb, scratch
 from permead.store.checkpoints import checkpoint_of
-from permead.store.database import reading
+from permead.store.database import read_only
 from tests.support.commands import Daemon
 from tests.support.waiting import until
 
@@ -24,7 +24,7 @@ async def live_k(daemon: Daemon) -> float:
 
 
 def has_checkpoint(daemon: Daemon) -> bool:
-    with reading(daemon.data_dir) as connection:
+    with read_only(daemon.data_dir) as connection:
         return checkpoint_of(connection, 1) is not None
 
 

@@ -13,6 +13,14 @@ class InputError(PermeadError):
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
         self.field = field
+        self.each = [self]
+        """It, and the other errors that were found in the same input."""
+
+    @staticmethod
+    def of(errors: list["InputError"]) -> "InputError":
+        first = InputError(str(errors[0]), errors[0].field)
+        first.each = errors
+        return first
 
 
 class NotFoundError(InputError):

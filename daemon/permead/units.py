@@ -28,6 +28,9 @@ class Quantity(NamedTuple):
     """The stated limit of error."""
     kind: str = ""
 
+    def times(self, factor: float, kind: str) -> "Quantity":
+        return Quantity(self.value * factor, self.limit and self.limit * factor, kind)
+
 
 def _spelt(**factors: float) -> dict[str, float]:
     return {name: factor for names, factor in factors.items() for name in names.split("_")}

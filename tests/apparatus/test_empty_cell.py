@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from permead.records import Event
-from permead.settings.apparatus import read_apparatus
+from permead.settings.apparatus import ApparatusKeys
 from permead.settings.table import Table
 from tests.apparatus.rigs import ZEROED, checked, codes, frames, loss_mm, refused, shown
 
@@ -33,7 +33,7 @@ def steps(flows, loss=loss_mm, zero=0.0, celsius=20.0, each=75, rate=False):
 
 def points_of(result):
     """In mm and mL/s, as a later run would read them."""
-    typed = read_apparatus(Table(result["entry"])).empty_cell
+    typed = ApparatusKeys(Table(result["entry"])).empty_cell
     return [(1e3 * head.value, 1e3 * head.limit, 1e6 * flow.value) for head, flow in typed]
 
 

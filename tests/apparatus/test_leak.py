@@ -9,7 +9,7 @@ from pytest import approx
 from permead.methods.analysis import Analysis
 from permead.methods.machine import Source
 from permead.records import Event
-from permead.settings.apparatus import read_apparatus
+from permead.settings.apparatus import ApparatusKeys
 from permead.settings.table import Table
 from tests.apparatus.rigs import (
     AREA_MM2,
@@ -27,7 +27,7 @@ from tests.apparatus.rigs import (
 
 def leak_of(result):
     """In mL/h, as a later run would read it."""
-    typed = read_apparatus(Table(result["entry"])).leak
+    typed = ApparatusKeys(Table(result["entry"])).leak
     return typed.value / ML_H, typed.limit / ML_H
 
 

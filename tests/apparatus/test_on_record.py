@@ -12,7 +12,7 @@ from pytest import approx
 from permead.runner.entries import source_of
 from permead.settings.apparatus import overlaid
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead_sim.benches.bench import as_toml
 from tests.apparatus.rigs import AREA_MM2, PIPE, check_file, loss_mm
 from tests.apparatus.scripted import (
@@ -36,7 +36,7 @@ async def given_to(client, folder, test):
     """The [apparatus] table that a run of this test is started with."""
     run_id = (await client.api("/api/runs", test))["id"]
     await client.api(f"/api/runs/{run_id}/stop", {})
-    with reading(folder / "data") as connection:
+    with read_only(folder / "data") as connection:
         return source_of(runs.get_run(connection, run_id)).apparatus
 
 

@@ -9,8 +9,8 @@ from permead.errors import InputError
 from permead.methods.analysis import Analysis
 from permead.methods.machine import Source
 from permead.records import Event
-from permead.runner.freezing import frozen, thawed
-from permead.settings.apparatus import read_apparatus
+from permead.runner.checkpoints import pickled, unpickled
+from permead.settings.apparatus import ApparatusKeys
 from permead.settings.table import Table
 from tests.apparatus.rigs import (
     AREA_MM2,
@@ -36,7 +36,7 @@ def test_a_zero_is_the_mean_at_rest_and_its_entry_reads_back():
     result = zero(lambda t: 900 if t == 10 else noisy(t))
     assert result["zero_m"] == approx(0.0123, abs=0.0002)
     assert result["zero_limit_m"] == approx(0.0005)
-    typed = read_apparatus(Table(result["entry"])).zero
+    typed = ApparatusKeys(Table(result["entry"])).zero
     assert (typed.value, typed.limit) == approx((result["zero_m"], 0.0005), abs=1e-5)
 
 
@@ -96,7 +96,7 @@ def compliance(level, seed=1, step=0.1):
 def test_compliance_is_volume_over_rise_less_the_standpipe(ml_m, step):
     for seed in range(5):
         result = compliance(pour(ml_m, at=21 + 2.1 * seed), seed, step)
-        typed = read_apparatus(Table(result["entry"])).compliance
+        typed = ApparatusKeys(Table(result["entry"])).compliance
         assert typed.value == approx(ml_m * 1e-6, abs=0.03e-6)
         assert 0.07e-6 < typed.limit < 0.11e-6
 
@@ -120,7 +120,7 @@ def test_the_operator_is_told_each_step_and_a_checkpoint_changes_nothing():
     analysis, told = Analysis(Table(test), source), []
     entries = frames(120, 0.25, head=shown(pour(0.8), 0.1, 0.2))
     for number, frame in enumerate(entries):
-        analysis = analysis if number % 20 else thawed(frozen(analysis))
+        analysis = analysis if number % 20 else unpickled(pickled(analysis))
         analysis.take([frame])
         told.append(analysis.machine.live()["message"])
         assert analysis.state != "running" or analysis.document()["findings"] == []

@@ -93,8 +93,8 @@ async def test_the_next_command_given_twice_counts_once(tmp_path):
     async with SimulatedBench() as bench:
         await add_oedometer(bench)
         bench.tests["consolidation"]["test"]["step_duration"] = "24 h"
-        async with in_process(bench, tmp_path) as station:
-            await station.runner.start(bench.tests["consolidation"])
+        async with in_process(bench, tmp_path) as service:
+            await service.runner.start(bench.tests["consolidation"])
             for _ in range(2):
                 said = await permead("run", "next", 1, "--config", tmp_path / "bench.toml")
                 assert said.out == "Run 1 is in step 1 of 6, at 25 kPa.\n"

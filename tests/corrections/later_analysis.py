@@ -4,12 +4,12 @@ It has other numbers, other trials and another end, so what passes with it rests
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from permead.methods import analysis, registry
 from permead.methods.findings import judged
 from permead.methods.machine import Machine
+from permead.methods.permeability import falling_head
 
 VERSION = 99
 _REFILL_MM = 50
@@ -54,14 +54,12 @@ class Falls(Machine):
 def install(monkeypatch, ends_at=math.inf, divide=list):
     """Its k is 1e-7 m/s for each trial that it uses."""
 
-    def builder_for(method):
-        def build(test, source):
-            real = registry.builder_for(method)(test, source)
-            if method != "falling-head" or source is None:
-                return real
-            return Falls(real, test.table("test").numbers("exclude_trials"), ends_at, divide)
+    real = falling_head.METHOD
 
-        return build
+    def build(file, source):
+        machine = real.build(file, source)
+        return Falls(machine, file.test.exclude_trials, ends_at, divide) if source else machine
 
-    monkeypatch.setattr(analysis, "builder_for", builder_for)
-    monkeypatch.setitem(registry._ANALYSIS_VERSIONS, "falling-head", VERSION)
+    monkeypatch.setattr(
+        falling_head, "METHOD", replace(real, build=build, analysis_version=VERSION)
+    )

@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 
 from permead.errors import InputError
-from permead.methods.registry import analysis_version
+from permead.methods.registry import method_named
 from permead.runner.amendments import amend_offline
 from permead.runner.exclusions import NoSuchTrialError, counterparts
 from permead.runner.replay import verify
@@ -134,7 +134,7 @@ def test_another_amendment_lists_the_change_of_analysis_and_of_k(amend, command,
     after = amend(run_id, set={"length": f"{200 * before['specimen']['length_m']} cm"})
     assert after["k_ref_m_s"] == pytest.approx(2 * store.TRUE_K[run_id], rel=0.02)
     assert after["amendment"]["changes"][1:3] == [
-        f"analysis: version 1 → {analysis_version(after['method'])}",
+        f"analysis: version 1 → {method_named(after['method']).analysis_version}",
         f"k: {before['k_ref_m_s']:.3e} m/s → {after['k_ref_m_s']:.3e} m/s",
     ]
     assert len(amend(run_id, set={"void_ratio": 0.5})["amendment"]["changes"]) == 1

@@ -8,7 +8,7 @@ from permead.runner.replay import verify
 from permead.service.daemon import running
 from permead.settings.bench import read_bench
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead_sim.benches.bench import as_toml
 from permead_sim.wire.cables import on_pty
 from permead_sim.wire.modbus import ModbusDevice, Register
@@ -40,7 +40,7 @@ def codes(result):
 
 
 def from_its_export(command, folder):
-    with reading(folder / "data") as connection:
+    with read_only(folder / "data") as connection:
         (folder / "test.toml").write_text(as_toml(runs.get_run(connection, RUN).test), "utf-8")
     assert command("export", RUN, "--output", "run.csv").status == 0
     return command("analyze", "test.toml", "run.csv", "--json").json
@@ -78,12 +78,12 @@ async def test_an_analysis_that_would_have_ended_long_ago_drops_no_reading(
 ):
     later_analysis.install(monkeypatch, ends_at=30)
     bench = read_bench(bench_file)
-    async with running(bench) as station:  # with the instrument unplugged, nothing can end it
-        await until(lambda: "readings" in station.runner.last_saved(RUN))
-        assert station.runner.last_saved(RUN)["state"] == "running"
+    async with running(bench) as service:  # with the instrument unplugged, nothing can end it
+        await until(lambda: "readings" in service.runner.last_saved(RUN))
+        assert service.runner.last_saved(RUN)["state"] == "running"
     assert verify(bench.data_dir, RUN)["differences"] == []
-    async with refilled_standpipe(tmp_path), running(bench) as station:
-        result = await ended(station, RUN)
+    async with refilled_standpipe(tmp_path), running(bench) as service:
+        result = await ended(service, RUN)
 
     assert (result["state"], result["readings"]) == ("complete", STORED_READINGS + 1)
     assert "analysis-changed" in codes(result)

@@ -8,8 +8,9 @@ from python_ags4 import AGS4
 from permead.exports.ags.dictionary import GROUPS
 from permead.exports.ags.text import formatted
 from permead.exports.formats import export, export_project
-from permead.methods.analysis import SAMPLE_KEYS
 from permead.methods.registry import METHODS
+from permead.settings.keys import keys_of
+from permead.settings.test_file import SampleKeys
 from tests.exports.results import EXAMPLES, LINER, logged, one_of_each, sheet
 from tests.support.exported import HOSTILE, checked_ags
 
@@ -127,7 +128,7 @@ def test_no_text_upsets_the_checker(tmp_path):
         "NaN",
     ]
     document = logged("falling-head")[0].document
-    documents = [document | {"sample": dict.fromkeys(SAMPLE_KEYS, each)} for each in texts]
+    documents = [document | {"sample": dict.fromkeys(keys_of(SampleKeys), each)} for each in texts]
     assert len(checked_ags(export_project(documents, tmp_path))["PTST"]) == len(texts)
 
 

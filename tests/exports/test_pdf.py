@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from permead.datasheet import Axis, Column, Fact, Facts, Grid, Plot, Report, Series
 from permead.exports.formats import export, export_report
 from permead.exports.pdf.axes import scale_for
 from permead.exports.pdf.pages import write_pdf
-from permead.reports.model import Axis, Column, Fact, Facts, Grid, Plot, Report, Series
 from permead.settings.export import Style
 from tests.exports.results import logged, oedometer, one_of_each, sheet
 from tests.support.exported import HOSTILE, output_of, pdf_text

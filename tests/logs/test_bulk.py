@@ -5,6 +5,7 @@ import random
 import re
 import struct
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,7 +16,9 @@ from permead.logs.reader import read_log
 from permead.methods import analysis
 from permead.methods.checksum import Checksum
 from permead.methods.machine import Machine
+from permead.methods.permeability import falling_head
 from permead.records import Frame, Rows
+from permead.settings import test_file
 from permead.settings.table import Table
 from tests.logs.files import fall_text
 from tests.logs.mangled import TIMES, mangled_log, sound_rows
@@ -145,7 +148,10 @@ class EndsAt(Machine):
 
 @pytest.mark.parametrize("rows", [500, 700, 999, 2000])
 def test_what_follows_a_tests_end_is_in_neither_checksum_nor_notes(read, monkeypatch, rows):
-    monkeypatch.setattr(analysis, "builder_for", lambda _: lambda *_: EndsAt(4 * (rows - 1)))
+    ending = replace(
+        falling_head.METHOD, keys=test_file.TestFile, build=lambda *_: EndsAt(4 * (rows - 1))
+    )
+    monkeypatch.setattr(falling_head, "METHOD", ending)
     results = []
     for content in (fall_text(1e-7, rows), fall_text(1e-7, 2499) + "9999,OL,20\n5,1,20\n"):
         read.path.write_text(content)

@@ -26,19 +26,19 @@ async def test_a_result_outlives_a_broker_that_is_down_for_the_whole_run_and_a_r
         await add_falling_head(bench)
         bench.settings["mqtt"] = {"url": broker.url}
         bench.tests["falling-head"]["test"]["repeats"] = 1
-        async with in_process(bench, tmp_path) as station:
-            await station.runner.start(bench.tests["falling-head"])
-            result = await ended(station, 1)
-            assert "cannot be reached" in station.status()["mqtt"]["message"]
-        async with in_process(bench, tmp_path) as station:
+        async with in_process(bench, tmp_path) as service:
+            await service.runner.start(bench.tests["falling-head"])
+            result = await ended(service, 1)
+            assert "cannot be reached" in service.status()["mqtt"]["message"]
+        async with in_process(bench, tmp_path) as service:
             for run_id in (1, 2):  # the second goes to a broker that has been restarted
                 with broker:
                     async with listening(broker.port) as heard:
                         topic = f"permead/lab/runs/{run_id}/result"
                         await until(lambda topic=topic: heard.on(topic))
-                        assert heard.on(topic)[0] == await station.runner.document(run_id)
+                        assert heard.on(topic)[0] == await service.runner.document(run_id)
                         await until(lambda: heard.on("permead/lab/readings/#"))
-                await station.runner.start(SHEET)
+                await service.runner.start(SHEET)
     assert result["k_ref_m_s"] == pytest.approx(8.5e-5, rel=0.01)
 
 
@@ -47,10 +47,10 @@ async def test_a_broker_that_never_answers_holds_up_neither_readings_nor_the_sto
         async with SimulatedBench() as bench:
             await add_counter(bench)
             bench.settings["mqtt"] = {"url": f"mqtt://127.0.0.1:{mute.getsockname()[1]}"}
-            async with in_process(bench, tmp_path) as station:
-                await until(lambda: station.writer.condition.stored > 20)
+            async with in_process(bench, tmp_path) as service:
+                await until(lambda: service.writer.condition.stored > 20)
                 # Its first attempt, of ten seconds, has not even ended.
-                assert station.status()["mqtt"]["message"] == "not connected yet"
+                assert service.status()["mqtt"]["message"] == "not connected yet"
 
 
 async def test_the_embedded_broker_gets_its_results_back_after_a_restart(tmp_path):
@@ -58,9 +58,9 @@ async def test_the_embedded_broker_gets_its_results_back_after_a_restart(tmp_pat
     async with SimulatedBench("lab") as bench:
         bench.settings["mqtt"] = {"embedded": f"127.0.0.1:{port}"}
         for start in range(2):
-            async with in_process(bench, tmp_path) as station, listening(port) as heard:
+            async with in_process(bench, tmp_path) as service, listening(port) as heard:
                 if not start:
-                    await station.runner.start(SHEET)
+                    await service.runner.start(SHEET)
                 await until(lambda: heard.on("permead/lab/runs/1/result"))
                 async with listening(port, "+/+/status") as late:
                     await until(lambda: late)
@@ -79,14 +79,14 @@ async def test_benches_share_a_broker_and_only_a_shared_name_is_a_clash(tmp_path
             return await stack.enter_async_context(in_process(bench, Path(tmp_path, folder)))
 
         stations = {name: await start(name, name) for name in ("north", "south", "east")}
-        for name, station in stations.items():
-            await station.runner.start(SHEET | {"sample": {"id": name}})
-        for name, station in stations.items():
+        for name, service in stations.items():
+            await service.runner.start(SHEET | {"sample": {"id": name}})
+        for name, service in stations.items():
             (result,) = await until(lambda name=name: heard.on(f"permead/{name}/runs/1/result"))
             assert result["sample"] == {"id": name}
             await until(lambda name=name: len(heard.on(f"permead/{name}/readings/#")) > 15)
             assert heard.on(f"permead/{name}/status") == ["online"]  # so none evicted another
-            assert station.status()["mqtt"] == {"state": "online", "message": ""}
+            assert service.status()["mqtt"] == {"state": "online", "message": ""}
 
-        for station in (stations["north"], await start("north", "namesake")):
-            await until(lambda at=station: "own [bench] name" in at.status()["mqtt"]["message"])
+        for service in (stations["north"], await start("north", "namesake")):
+            await until(lambda at=service: "own [bench] name" in at.status()["mqtt"]["message"])

@@ -37,13 +37,13 @@ async def test_a_run_as_its_subscribers_see_it(tmp_path, mosquitto):
         bench.settings["mqtt"] = {"url": mosquitto.url, "max_rate": 4, "home_assistant": True}
         test = bench.tests["falling-head"]
         test["test"]["repeats"] = 1000
-        async with in_process(bench, tmp_path) as station:
-            await station.runner.start(test)
+        async with in_process(bench, tmp_path) as service:
+            await service.runner.start(test)
             (finding, *_) = await until(lambda: heard.on("permead/lab/runs/1/finding"))
-            assert station.runner.run_ids() == [1]  # so it came as it was raised
+            assert service.runner.run_ids() == [1]  # so it came as it was raised
             await until(lambda: heard.on("permead/lab/rigs/+/live")[-1]["trials"])
-            await station.runner.send(1, "stop")
-            result = await ended(station, 1)
+            await service.runner.send(1, "stop")
+            result = await ended(service, 1)
             assert await until(lambda: heard.on("permead/lab/runs/1/result")) == [result]
         await until(lambda: heard.on("permead/lab/status") == ["online", "offline"])
     async with listening(mosquitto.port) as late:

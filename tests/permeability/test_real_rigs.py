@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from permead.reports.model import Series
-from permead.reports.permeability_plots import plots_of
+from permead.datasheet import Series
+from permead.methods.permeability.plots import plots_of
 from tests.permeability.closed_form import codes
 
 RIGS = Path(__file__).with_name("rigs")

@@ -20,7 +20,7 @@ from permead.service.daemon import running
 from permead.settings.bench import read_bench
 from permead.store import lock
 from permead.store.clock import Calendar
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.runs import get_run
 from permead.web.app import create_app
 from permead_sim.benches.bench import SimulatedBench
@@ -101,8 +101,8 @@ def commands(words=()):
 
 async def routes(folder):
     """Each route, with each of its query parameters."""
-    async with SimulatedBench() as bench, in_process(bench, folder) as station:
-        paths = create_app(station).openapi()["paths"]
+    async with SimulatedBench() as bench, in_process(bench, folder) as service:
+        paths = create_app(service).openapi()["paths"]
         daemon = Daemon(folder / "bench.toml")
         daemon.url = lock.holder(daemon.data_dir)
         undescribed = ("/", "/openapi.json")
@@ -122,14 +122,14 @@ async def topics(folder, broker):
             await add(bench)
         bench.settings["mqtt"] = {"url": broker.url, "home_assistant": True}
         bench.tests["constant-head"]["specimen"]["fines"] = "40 %"  # so that there is a finding
-        async with in_process(bench, folder) as station:
+        async with in_process(bench, folder) as service:
             for test in bench.tests.values():
-                await station.runner.start(test)
+                await service.runner.start(test)
             await until(lambda: len({e["run"] for e in heard.on("permead/+/rigs/+/live")}) == 3)
             await until(lambda: heard.on("permead/+/readings/dial/+"))
-            lines = _lines("GET /api/status", station.status())
-            for run_id in station.runner.run_ids():
-                await station.runner.send(run_id, "stop")
+            lines = _lines("GET /api/status", service.status())
+            for run_id in service.runner.run_ids():
+                await service.runner.send(run_id, "stop")
             await until(lambda: len(heard.on("permead/+/runs/+/result")) == 3)
     async with listening(broker.port) as late:
         await late.settled()
@@ -174,8 +174,8 @@ async def stored_results(folder):
     def answer(*args):
         return json.loads(_output(*args, "--json", "--config", bench_file))
 
-    async with running(read_bench(bench_file)) as station:
-        runner = station.runner
+    async with running(read_bench(bench_file)) as service:
+        runner = service.runner
         await until(lambda: all(each["phase"] != "resuming" for each in runner.in_progress()))
         results = [await runner.document(each) for each in runner.run_ids()]
         results += [await runner.send(each, "stop") for each in runner.run_ids()]
@@ -194,7 +194,7 @@ async def stored_results(folder):
 
 
 def _results_on_the_way(data_dir, run_id):
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         run = Run(get_run(connection, run_id), Calendar(connection))
     entries = list(stored_log(data_dir, run.stored).entries())
     for first in range(0, len(entries), 10):

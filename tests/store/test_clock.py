@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 
 from permead.store.clock import Calendar
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.host import Host
 from tests.support.store import FakeHost, add_reading, events_in, rows_in, writing
 from tests.support.waiting import until
@@ -12,7 +12,7 @@ from tests.support.waiting import until
 
 def timeline(data_dir):
     """Each reading's seconds since the first, by the tick and by UTC."""
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         utc = Calendar(connection).utc
     ticks = [row[0] for row in rows_in(data_dir)]
     return [
@@ -71,7 +71,7 @@ async def test_a_reading_knows_its_start_and_its_monotonic_time(tmp_path):
         async with writing(tmp_path, host=host) as writer:
             host.wait(7)
             add_reading(writer, 1)
-    with reading(tmp_path) as connection:
+    with read_only(tmp_path) as connection:
         spans = Calendar(connection).spans
     for number, (row, span) in enumerate(zip(rows_in(tmp_path), spans, strict=True), start=1):
         assert (span.start_id, span.monotonic_us + row[0] - span.tick) == (number, 7_000_000)

@@ -8,7 +8,7 @@ import pytest
 from permead.cli.main import main
 from permead.runner.replay import replay
 from permead.store import runs, schema
-from permead.store.database import FILE_NAME, driver_of, reading
+from permead.store.database import FILE_NAME, driver_of, read_only
 from permead_sim.benches.bench import SimulatedBench
 from tests.support.service import in_process
 
@@ -24,11 +24,11 @@ async def test_a_kept_store_opens_resumes_and_exports(kept, tmp_path, monkeypatc
     data_dir = tmp_path / "data"
     data_dir.mkdir()
     shutil.copy(kept, data_dir / FILE_NAME)
-    async with SimulatedBench() as bench, in_process(bench, tmp_path) as station:
-        assert station.runner.run_ids() == [4]
-        await station.runner.send(4, "stop")
+    async with SimulatedBench() as bench, in_process(bench, tmp_path) as service:
+        assert service.runner.run_ids() == [4]
+        await service.runner.send(4, "stop")
 
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         for table in schema.metadata.sorted_tables:  # a change of schema needs a migration
             columns = driver_of(connection).execute(f"PRAGMA table_info({table.name})")
             assert {each[1] for each in columns} == set(table.columns.keys())

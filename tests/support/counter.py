@@ -3,7 +3,7 @@
 import itertools
 
 from permead.store.clock import Calendar
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.readings import FOREVER, all_channels, readings_between
 from permead_sim.wire.mt_sics import MtSicsBalance
 
@@ -16,7 +16,7 @@ async def add_counter(bench, interval="20 ms"):
 
 def stored_readings(data_dir):
     """(channel, time, value), in the store's order."""
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         names = {each.id: each.name for each in all_channels(connection)}
         iso = Calendar(connection).iso
         rows = readings_between(connection, 0, FOREVER, names)

@@ -6,10 +6,10 @@ from tests.support.waiting import until
 
 
 def in_process(bench, folder):
-    """`async with in_process(simulated_bench, tmp_path) as station`."""
+    """`async with in_process(simulated_bench, tmp_path) as service`."""
     return running(read_bench(bench.write_files(folder)))
 
 
-async def ended(station, run_id):
-    await until(lambda: run_id not in station.runner.run_ids(), timeout=120)
-    return await station.runner.document(run_id)
+async def ended(service, run_id):
+    await until(lambda: run_id not in service.runner.run_ids(), timeout=120)
+    return await service.runner.document(run_id)

@@ -3,7 +3,7 @@
 import asyncio
 from contextlib import asynccontextmanager, closing
 
-from permead.store.database import open_for_writing, reading
+from permead.store.database import open_for_writing, read_only
 from permead.store.host import Host
 from permead.store.readings import FOREVER, events_between, readings_between
 from permead.store.writer import Writer
@@ -51,10 +51,10 @@ def add_reading(writer, value, channel=1):
 
 
 def rows_in(data_dir, channels=(1,)):
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         return list(readings_between(connection, 0, FOREVER, channels))
 
 
 def events_in(data_dir, kind):
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         return [each.data for each in events_between(connection, 0, FOREVER) if each.kind == kind]

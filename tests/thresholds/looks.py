@@ -3,8 +3,9 @@
 from permead.methods.machine import Source
 from permead.methods.permeability.constant_head import ConstantHead
 from permead.methods.permeability.falling_head import FallingHead
-from permead.methods.permeability.keys import read_plan
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.record import Record
+from permead.methods.registry import method_named
 from permead.records import Frame
 from tests.permeability.closed_form import AREA, LENGTH, UNITS, file_for
 
@@ -13,7 +14,7 @@ HOUR, DAY = 3600, 86400
 
 
 def plan_of(method=CONSTANT, units=UNITS, **keys):
-    return read_plan(file_for(method, **keys), Source("rig", units), falling=method == FALLING)
+    return Plan(method_named(method).keys(file_for(method, **keys)), Source("rig", units))
 
 
 def look_at(method, frames, live=False, units=None, **keys):

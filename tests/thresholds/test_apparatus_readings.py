@@ -12,7 +12,7 @@ from permead.methods.apparatus.fits import level_of, rate_of, regress
 from permead.methods.apparatus.readings import Channels, Series, Window
 from permead.methods.machine import Source
 from permead.records import Frame
-from permead.runner.freezing import frozen
+from permead.runner.checkpoints import pickled
 from permead.settings.table import Table
 from tests.apparatus.rigs import DAY, PIPE, check_file, checked, codes, frames, shown
 from tests.thresholds.claims import holds
@@ -83,7 +83,7 @@ def test_a_days_watch_keeps_its_shape_to_the_half_hour():
 def test_the_checkpoint_of_a_long_watch_fits_in_four_kilobytes():
     analysis = Analysis(Table(check_file("leak", **PIPE)), Source("rig a", {"head": "mm"}, True))
     analysis.take(frames(7000, 1, head=shown(lambda t: 1000, 0.001, 0.2)))
-    assert analysis.state == "running" and len(frozen(analysis)) < 4096
+    assert analysis.state == "running" and len(pickled(analysis)) < 4096
 
 
 @holds("methods.apparatus.readings._USUAL_STEPS", "methods.apparatus.readings.TO_SI")

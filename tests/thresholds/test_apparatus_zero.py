@@ -8,7 +8,7 @@ from pytest import approx
 from permead.errors import InputError
 from permead.methods.analysis import Analysis
 from permead.methods.machine import Source
-from permead.settings.apparatus import read_apparatus
+from permead.settings.apparatus import ApparatusKeys
 from permead.settings.table import Table
 from tests.apparatus.rigs import AREA_MM2, PIPE, check_file, checked, codes, frames, refused, shown
 from tests.thresholds.claims import holds
@@ -76,17 +76,17 @@ def test_a_rise_of_under_a_fifth_is_a_stray_drop_and_the_water_is_still_awaited(
 
 @holds("methods.apparatus.compliance.LARGEST_COMPLIANCE_M2", "methods.apparatus.compliance._ML_M")
 def test_over_three_times_what_soft_tubing_takes_up_is_trapped_air():
-    assert read_apparatus(Table(poured(2.8)["entry"])).compliance.value == approx(2.8e-6, rel=0.01)
+    assert ApparatusKeys(Table(poured(2.8)["entry"])).compliance.value == approx(2.8e-6, rel=0.01)
     assert refused(poured(3.4)) == ["compliance-implausible"]
 
 
-@holds("methods.apparatus.keys.ASSUMED_LIMIT")
+@holds("methods.apparatus.plan.ASSUMED_LIMIT")
 def test_a_syringe_and_a_standpipe_are_each_taken_to_be_right_within_one_percent():
     limit_mm2 = math.hypot(AREA_MM2 + 2, AREA_MM2) / 100
     assert poured(2)["compliance_limit_m2"] == approx(1e-6 * limit_mm2, rel=0.01)
 
 
-@holds("methods.apparatus.keys.RISE_M")
+@holds("methods.apparatus.plan.RISE_M")
 @pytest.mark.parametrize(("possible_cm", "impossible_cm"), [(6, 4), (800, 1200)])
 def test_the_water_must_raise_the_level_by_5_cm_to_10_m(possible_cm, impossible_cm):
     def begin(cm):

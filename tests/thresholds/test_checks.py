@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from permead.methods.analysis import analyse
-from permead.methods.permeability import result
+from permead.methods.permeability import summary
 from permead.settings.table import Table
 from tests.permeability.closed_form import (
     PIPE,
@@ -30,7 +30,7 @@ def codes_of_a_fall(keys=None, **found):
     look = look_at(FALLING, heads(fall, 600, count=100), **(keys or {}))
     evidence = look.evidence()
     evidence = replace(evidence, answer=replace(evidence.answer, **found))
-    return codes(result.result_of(look.plan, evidence))
+    return codes(summary.result_of(look.plan, evidence))
 
 
 @holds("methods.permeability.checks._LARGE_OFFSET")

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from permead.methods.permeability import result
+from permead.methods.permeability import summary
 from permead.methods.permeability.phases import Seen
 from tests.permeability.closed_form import codes, collection, heads, live_run
 from tests.thresholds.claims import holds
@@ -17,7 +17,7 @@ def last_seen(method, frames, **keys):
 
 def result_so_far(frames):
     look = look_at(CONSTANT, frames, live=True)
-    return result.result_of(look.plan, look.evidence())
+    return summary.result_of(look.plan, look.evidence())
 
 
 def seen_after_passing(millilitres, seconds):

@@ -71,7 +71,7 @@ def test_a_readings_limit_is_trusted_as_thirty_repeats_would_be():
     assert math.log1p(result["uncertainty_pct"] / 100) / deviation == approx(2.042, abs=0.015)
 
 
-@holds("methods.permeability.result._WIDEST")
+@holds("methods.permeability.summary._WIDEST")
 def test_an_interval_stops_growing_at_a_factor_of_about_150():
     def factor_with_zero(limit):
         result = collected("1 cm", apparatus={"zero": f"0 ± {limit}"})
@@ -82,7 +82,7 @@ def test_an_interval_stops_growing_at_a_factor_of_about_150():
     assert factor_with_zero("7 cm") == factor_with_zero("70 cm") == approx(150, rel=0.02)
 
 
-@holds("methods.permeability.result._LEAST_CORRECTION")
+@holds("methods.permeability.summary._LEAST_CORRECTION")
 @pytest.mark.parametrize(("zero", "listed"), [("0.08 mm", []), ("0.12 mm", ["zero"])])
 def test_a_correction_is_listed_once_it_shows_in_three_figures(zero, listed):
     corrections = collected("100 mm", apparatus={"zero": zero})["corrections"]

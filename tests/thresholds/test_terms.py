@@ -8,7 +8,8 @@ import pytest
 from permead.methods.machine import Source
 from permead.methods.permeability.constant_head import ConstantHead
 from permead.methods.permeability.falling_head import FallingHead
-from permead.methods.permeability.keys import read_plan
+from permead.methods.permeability.keys import ConstantHeadFile, FallingHeadFile
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.record import Record
 from permead.methods.permeability.terms import Model
 from permead.settings.table import Table
@@ -26,8 +27,8 @@ def model_of(readings, tables=None, **keys):
     keys = ({"standpipe_area": "1 cm2"} if falling else {}) | keys
     keys |= {} if "temperature" in readings else {"temperature": "20 degC"}
     source = Source("log", {role: UNITS[role] for role in readings})
-    file = Table({"specimen": dict(SPECIMEN), "test": keys, **(tables or {})})
-    plan = read_plan(file, source, falling)
+    file = Table({"method": "", "specimen": dict(SPECIMEN), "test": keys, **(tables or {})})
+    plan = Plan((FallingHeadFile if falling else ConstantHeadFile)(file), source)
     record = Record(plan, source)
     for role, (t, values) in readings.items():
         record.channels[role].extend(t, values)

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager, closing
 
 from permead.methods.worksheets.blank import blank_sheet
 from permead.runner import sheets
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.bench import read_bench
 from permead.store.database import open_for_writing
 
@@ -14,12 +14,12 @@ from permead.store.database import open_for_writing
 async def started(bench):
     """Its runner is not at work yet, so it neither replays nor saves results."""
     with closing(open_for_writing(bench.data_dir)) as connection:
-        station = Station(bench, connection)
-        writing = asyncio.create_task(station.writer.run())
+        service = RunningBench(bench, connection)
+        writing = asyncio.create_task(service.writer.run())
         try:
-            yield station
+            yield service
         finally:
-            station.writer.close()
+            service.writer.close()
             await writing
 
 
@@ -27,13 +27,13 @@ async def test_a_sheet_is_never_shown_without_an_entry_that_was_acknowledged(tmp
     (tmp_path / "bench.toml").write_text("")
     bench = read_bench(tmp_path / "bench.toml")
     bench.data_dir.mkdir(exist_ok=True)
-    async with started(bench) as station:
-        await station.runner.start(blank_sheet("water-content"))
-        await sheets.enter(station, 1, "trials.1.can", "20")
+    async with started(bench) as service:
+        await service.runner.start(blank_sheet("water-content"))
+        await sheets.enter(service, 1, "trials.1.can", "20")
 
-    async with started(bench) as station:
-        asking = asyncio.create_task(station.runner.document(1))
-        working = asyncio.create_task(station.runner.run())
+    async with started(bench) as service:
+        asking = asyncio.create_task(service.runner.document(1))
+        working = asyncio.create_task(service.runner.run())
         document = await asking
         working.cancel()
     assert [each["value"] for each in document["entries"]] == ["20 g"]

@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from permead.records import Document
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.schema import events
 
 
@@ -20,7 +20,7 @@ class History(NamedTuple):
 
 def read_history(data_dir: Path) -> History:
     query = select(events.c.data).where(events.c.kind == "zero").order_by(events.c.tick)
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         zeros = {name: data for data in connection.scalars(query) for name in data["channels"]}
         identities = {
             name: instrument["identity"]

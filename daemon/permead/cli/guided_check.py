@@ -9,30 +9,24 @@ from permead.cli.common import add_config, add_json, print_result
 from permead.cli.watch import watch
 from permead.errors import InputError
 from permead.methods.analysis import Analysis
+from permead.methods.apparatus.keys import CheckKeys
 from permead.methods.apparatus.phases import GUIDES, Procedure
+from permead.methods.apparatus.result import APPARATUS_CHECK
+from permead.methods.registry import methods_of
 from permead.records import Document
 from permead.runner.apparatus import checks_on_record, source_for
-from permead.settings.apparatus import CHECK_METHOD
 from permead.settings.bench import Bench, read_bench
+from permead.settings.keys import keys_of
 from permead.settings.table import Table
 
-_OPTIONS = {
-    "standpipe_diameter": 'its bore, such as "3 ± 0.02 mm"',
-    "standpipe_area": "in place of its diameter",
-    "volume": 'the water that you will add, such as "4 ± 0.02 mL"',
-    "duration": "how long to watch (default: 24 h for a standpipe, 1 h for a beaker)",
-    "steady_for": 'how long each level is read for, such as "30 s"',
-    "flows": "how many steady flows to measure (default: 3)",
-    "temperature": "the water's, where the rig has no thermometer",
-}
-"""Keys of the check's [test] table."""
+_OPTIONS = keys_of(CheckKeys)
 STANDPIPE = ("standpipe_diameter", "standpipe_area")
 
 
 def add_check_options(parser: ArgumentParser, *keys: str) -> None:
     parser.add_argument("rig", metavar="RIG", help="its name in the bench file")
     for key in keys:
-        parser.add_argument(_flag(key), metavar="VALUE", help=_OPTIONS[key])
+        parser.add_argument(_flag(key), metavar="VALUE", help=_OPTIONS[key].help)
     parser.add_argument("--by", metavar="NAME", help="who makes the check")
     parser.add_argument("--yes", "-y", action="store_true", help="the rig is ready: do not ask")
     add_config(parser)
@@ -42,7 +36,8 @@ def add_check_options(parser: ArgumentParser, *keys: str) -> None:
 def make_check(args: Namespace, check: str, **more: object) -> int:
     bench = read_bench(args.config)
     given = {key: value for key in _OPTIONS if (value := getattr(args, key, None)) is not None}
-    test = {"method": CHECK_METHOD, "rig": args.rig, "test": {"check": check, **given, **more}}
+    (method,) = methods_of(APPARATUS_CHECK)
+    test = {"method": method, "rig": args.rig, "test": {"check": check, **given, **more}}
     if args.by:
         test["sample"] = {"tested_by": args.by}
     procedure = _procedure(bench, test)

@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 from permead import __version__
-from permead.errors import PermeadError
+from permead.errors import InputError, PermeadError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,7 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int = args.run(args) or 0
         sys.stdout.flush()
     except PermeadError as error:
-        print(f"permead: {error}", file=sys.stderr)
+        for each in error.each if isinstance(error, InputError) else [error]:
+            print(f"permead: {each}", file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
         return 130

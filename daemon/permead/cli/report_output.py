@@ -8,11 +8,11 @@ from pathlib import Path
 
 from permead.cli.common import add_json, print_json
 from permead.cli.export_options import add_export_options, output_path, style_of
+from permead.datasheet import Report
 from permead.errors import InputError
 from permead.exports.files import is_stdout, save
 from permead.exports.names import safe_name
 from permead.records import Document
-from permead.reports.model import Report
 from permead.reports.text import as_text
 from permead.settings.bench import Bench
 from permead.settings.export import DEFAULT_STYLE

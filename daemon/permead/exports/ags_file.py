@@ -1,33 +1,21 @@
 """One result, or a project's, as an AGS 4.1.1 file."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from permead import __version__
-from permead.exports.ags import specimens, worksheets
 from permead.exports.ags.keys import NOT_STATED, Keys, identity_of
-from permead.exports.ags.result import Result
-from permead.exports.ags.text import Row, as_text, ascii_line
+from permead.exports.ags.text import as_text, ascii_line
 from permead.exports.record import Record
 from permead.exports.sheet import caution
+from permead.methods.ags import Group, Row
+from permead.methods.registry import method_named
+from permead.methods.worksheets.ags import grading
 from permead.records import Document
-from permead.settings.apparatus import CHECK_METHOD
 from permead.settings.export import Style
 
-_RESULTS: dict[str, Callable[..., Result]] = {
-    "constant-head": specimens.permeability,
-    "falling-head": specimens.permeability,
-    "consolidation": specimens.consolidation,
-    "water-content": worksheets.water_content,
-    "specific-gravity": worksheets.specific_gravity,
-    "proctor": worksheets.proctor,
-    "sand-cone": worksheets.sand_cone,
-    "sieve": worksheets.grading,
-    "hydrometer": worksheets.grading,
-    "atterberg": worksheets.atterberg,
-}
 _VERDICTS = {
     "suspect": "SUSPECT RESULT: a warning stands.",
     "invalid": "INVALID RESULT: not to be used, and left out of the headings.",
@@ -41,12 +29,13 @@ def write(record: Record, style: Style, file: BinaryIO) -> None:
 def write_results(records: Sequence[Record], file: BinaryIO) -> None:
     keys = Keys()
     groups: defaultdict[str, list[Row]] = defaultdict(list)
-    of_soil = [each for each in records if each.document["method"] != CHECK_METHOD]
-    for place, test in enumerate(_tests(of_soil), start=1):
+    for place, test in enumerate(
+        _tests([each for each in records if _group_maker(each.document)]), start=1
+    ):
         documents = [each.document for each in test]
         document = documents[0]
-        number, result = document["id"] or place, _RESULTS[document["method"]](*documents)
-        group, valid = result.group, document["verdict"] != "invalid"
+        number, result = document["id"] or place, _group_maker(document)(*documents)
+        group, valid = result.name, document["verdict"] != "invalid"
         own = keys.of(document, group, number)
         # A group takes only its own headings from a row, so each name that it may have is given.
         own |= {f"{group}_TESN": str(number), f"{group}_DPTH": own["SAMP_TOP"]}
@@ -71,7 +60,7 @@ def _tests(records: Sequence[Record]) -> list[list[Record]]:
     gradings: defaultdict[object, list[list[Record]]] = defaultdict(list)
     for test in tests:
         document, sample = test[0].document, test[0].document["sample"]
-        if _RESULTS[document["method"]] is worksheets.grading and sample.get("id"):
+        if _group_maker(document) is grading and sample.get("id"):
             gradings[identity_of(sample)].append(test)
     for found in gradings.values():
         found.sort(key=lambda test: test[0].document["method"], reverse=True)
@@ -79,6 +68,10 @@ def _tests(records: Sequence[Record]) -> list[list[Record]]:
         if kinds == [("sieve", "valid"), ("hydrometer", "valid")]:
             found[0].append(found[1].pop())
     return [each for each in tests if each]
+
+
+def _group_maker(document: Document) -> Any:
+    return method_named(document["method"]).ags
 
 
 def _status(record: Record) -> str:
@@ -93,7 +86,7 @@ def _method(document: Document) -> str:
     return f"{document['method'].capitalize()}{preset}"
 
 
-def _remarks(test: Sequence[Record], result: Result) -> Iterator[str]:
+def _remarks(test: Sequence[Record], result: Group) -> Iterator[str]:
     yield from filter(None, (_VERDICTS.get(test[0].document["verdict"]), caution(test[0])))
     yield from result.remarks
     for document in (each.document for each in test):
@@ -111,8 +104,9 @@ def _transmittal(documents: Sequence[Document]) -> dict[str, list[Row]]:
         return "; ".join(filter(None, names)) or None
 
     remarks = [f"Written by permead {__version__}."]
-    if any(each["method"] == CHECK_METHOD for each in documents):
-        remarks.append("Checks of the apparatus are left out, since AGS has no group for them.")
+    left_out = (method_named(each["method"]) for each in documents if not _group_maker(each))
+    for title in dict.fromkeys(each.title for each in left_out):
+        remarks.append(f"{title}: left out, since AGS has no group for it.")
     project: Row = {
         "PROJ_ID": named("project") or NOT_STATED,
         "PROJ_LOC": named("location"),

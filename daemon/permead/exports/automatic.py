@@ -9,7 +9,7 @@ from permead.exports.background import in_background
 from permead.exports.jobs import file_run
 from permead.exports.ledger import Ledger, Result
 from permead.records import Document
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 
 log = logging.getLogger(__name__)
 
@@ -19,13 +19,13 @@ _FIRST_RETRY_S, _LAST_RETRY_S = 2, 900
 class Exporter:
     """For a bench that has formats to export."""
 
-    def __init__(self, station: Station) -> None:
-        self._data_dir, self._settings = station.bench.data_dir, station.bench.export
+    def __init__(self, service: RunningBench) -> None:
+        self._data_dir, self._settings = service.bench.data_dir, service.bench.export
         self._ledger = Ledger(self._data_dir, self._settings.formats)
         self._problem: str | None = None
         self._wake = asyncio.Event()
-        station.runner.result_listeners.append(self._on_result)
-        station.status_parts["export"] = self._status
+        service.runner.result_listeners.append(self._on_result)
+        service.status_parts["export"] = self._status
 
     async def run(self) -> None:
         pause = _FIRST_RETRY_S

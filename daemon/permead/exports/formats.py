@@ -5,11 +5,11 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+from permead.datasheet import Report
 from permead.exports.files import Write, save
 from permead.exports.names import file_name, format_of, safe_name
 from permead.exports.record import Record
 from permead.records import Document
-from permead.reports.model import Report
 from permead.settings.export import DEFAULT_STYLE, Style
 
 MEDIA_TYPES = {
@@ -44,8 +44,8 @@ def export_report(
     report: Report, path: Path, style: Style = DEFAULT_STYLE, kept: Sequence[str] = ()
 ) -> Path:
     """Any report as a PDF, with numbered pages and lines to sign. `kept` units stay metric."""
-    from permead.exports.customary import in_units
     from permead.exports.pdf.pages import write_pdf
+    from permead.exports.us_units import in_units
 
     write = partial(write_pdf, in_units(report, style.units, kept), paper=style.paper)
     return save(write, path, f"{safe_name(report.title)}.pdf")

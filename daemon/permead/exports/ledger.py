@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from permead.errors import PermeadError
 from permead.exports.files import save
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.schema import results, runs
 
 _FILE_NAME = "exported.txt"
@@ -30,7 +30,7 @@ class Ledger:
     def __init__(self, data_dir: Path, formats: tuple[str, ...]) -> None:
         self._path, self._formats = data_dir / _FILE_NAME, formats
         query = select(results.c.run_id, results.c.revision).join(runs)
-        with reading(data_dir) as connection:
+        with read_only(data_dir) as connection:
             rows = connection.execute(query.where(runs.c.state != "running"))
             ended = {each.line(_ALL): each for each in sorted(map(Result._make, rows))}
         try:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from permead.reports.model import Axis, Plot, Series
+from permead.datasheet import Axis, Plot, Series
 
 COLOURS = ("#14507a", "#d55e00", "#009e73", "#a8458a", "#b08900", "#3d9bd4", "#555555")
 """They stay apart for colour-blind readers."""

@@ -5,24 +5,25 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from permead.datasheet import Traces
 from permead.errors import NotFoundError
-from permead.records import Document, Entry, Event, Log
-from permead.reports.model import Traces
+from permead.records import Entry, Event, Log
 from permead.reports.traces import stored_traces, traces_of
+from permead.results import Result
 from permead.runner.entries import entries_of, stored_log
 from permead.settings.table import suggest
 from permead.store import runs
 from permead.store.clock import Calendar
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.readings import FOREVER, events_between
 
 
 @dataclass(frozen=True)
 class Record:
-    document: Document
+    document: Result
     log: Log | None = None
     """A typed sheet has none."""
-    revisions: Sequence[Document] = ()
+    revisions: Sequence[Result] = ()
     """Each result of a stored run, oldest first."""
 
     @property
@@ -66,7 +67,7 @@ class _StoredRecord(Record):
     def events(self) -> list[Event]:
         """Each has its UTC `time` in its data."""
         run = self.run
-        with reading(self.data_dir) as connection:
+        with read_only(self.data_dir) as connection:
             calendar = Calendar(connection)
             stored = [
                 each._replace(data=each.data | {"time": calendar.iso(each.tick)})
@@ -76,7 +77,7 @@ class _StoredRecord(Record):
 
 
 def stored_record(data_dir: Path, run_id: int, revision: int | None = None) -> Record:
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         run = runs.get_run(connection, run_id)
         document = runs.get_revision(connection, run_id, revision).document
         revisions = [each.document for each in runs.revisions(connection, run_id)]
@@ -88,9 +89,9 @@ def stored_record(data_dir: Path, run_id: int, revision: int | None = None) -> R
     return _StoredRecord(document, log, revisions, data_dir=data_dir, run=run)
 
 
-def project_documents(data_dir: Path, project: str) -> list[Document]:
+def project_documents(data_dir: Path, project: str) -> list[Result]:
     """The latest revision of each of a project's runs that has ended."""
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         found = runs.latest_documents(connection, project) if project else []
         if ended := [each for each in found if each["state"] != "running"]:
             return ended

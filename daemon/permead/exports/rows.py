@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterator
 
+from permead.datasheet import Axis, Cell, Column, Fact, Facts, Range
 from permead.records import Frame, Log
-from permead.reports.model import Axis, Cell, Column, Fact, Facts, Range
 
 
 def heading(of: Column | Axis) -> str:

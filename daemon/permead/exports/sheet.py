@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
-from permead.exports.customary import in_units
+from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report
 from permead.exports.record import Record
+from permead.exports.us_units import in_units
+from permead.methods.registry import method_named
 from permead.records import Document, Event
 from permead.reports.describe import describe
-from permead.reports.model import Cell, Column, Fact, Facts, Grid, Report
 
-# Cans are weighed in grams, and grains sized in millimetres, in the US too.
-_ALWAYS_METRIC = ("water-content", "specific-gravity", "sieve", "hydrometer", "atterberg")
 _MOST_EVENTS = 500
 _IN_THE_REPORT = ("start", "note", "entry", "finish")
 
@@ -20,9 +19,10 @@ def data_sheet(record: Record, system: str) -> Report:
     document = record.document
     report = describe(document, record.traces())
     headline = Facts(
-        report.headline.title, [*report.headline.rows, Fact("Caution", caution(record))]
+        report.headline.title,
+        [*report.headline.rows, Fact("Caution", caution(record), role="caution")],
     )
-    kept = ("g", "mm", "mL", "cm³") if document["method"] in _ALWAYS_METRIC else ()
+    kept = ("g", "mm", "mL", "cm³") if method_named(document["method"]).always_metric else ()
     return in_units(replace(report, headline=headline), system, kept)
 
 

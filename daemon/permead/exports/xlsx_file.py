@@ -8,6 +8,7 @@ from typing import BinaryIO
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
+from permead.datasheet import Fact, Facts, Grid, Report, shown
 from permead.exports.files import scratch_folder
 from permead.exports.record import Record
 from permead.exports.rows import heading, log_header, log_rows, numeric_facts
@@ -15,7 +16,6 @@ from permead.exports.sheet import audit_trail, data_sheet
 from permead.exports.workbook.book import Book, Sheet
 from permead.exports.workbook.charts import write_charts
 from permead.records import Log
-from permead.reports.model import Fact, Facts, Grid, Report, shown
 from permead.settings.export import Style
 
 SHEET_ROWS = 1_048_576

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
 from permead.logs.names import ROLES, Heading, plain, split_heading
+from permead.settings.keys import keys_of
 from permead.settings.table import Table, suggest
+from permead.settings.test_file import LogKeys
 
 IGNORE = "ignore"
 _MAPPED = 2
 _ROLES = {plain(role): role for role in (*ROLES, IGNORE)} | {"date": "time"}
-_KEYS = ("decimal", "date_order", "time_zone", "division", "sheet")
 
 
 @dataclass(frozen=True)
@@ -25,17 +26,10 @@ class Options:
 
 
 def read_options(table: Table) -> Options:
-    division = table.optional_si("division", "length")
-    return Options(
-        columns=dict(_column(table, key) for key in table.data if key not in _KEYS),
-        decimal=table.choice("decimal", (".", ",")) if table.has("decimal") else None,
-        date_order=(
-            table.choice("date_order", ("dmy", "mdy", "ymd")) if table.has("date_order") else None
-        ),
-        time_zone=_zone(table) if table.has("time_zone") else None,
-        division=division and division * 1000,
-        sheet=table.text("sheet") if table.has("sheet") else None,
-    )
+    keys = LogKeys(table)
+    columns = dict(_column(table, key) for key in table.data if key not in keys_of(LogKeys))
+    division = keys.division and keys.division * 1000
+    return Options(columns, keys.decimal, keys.date_order, keys.time_zone, division, keys.sheet)
 
 
 def _column(table: Table, key: str) -> tuple[str, Heading]:
@@ -48,13 +42,6 @@ def _column(table: Table, key: str) -> tuple[str, Heading]:
     if plain(name) in _ROLES and not (plain(key) in _ROLES and plain(name) == "date"):
         return key, Heading(_ROLES[plain(name)], unit, _MAPPED)
     if plain(key) not in _ROLES:
-        keys = ", ".join(_KEYS)
+        keys = ", ".join(keys_of(LogKeys))
         table.fail(key, f"names no role ({suggest(name, ROLES)}) or key ({keys}); {example}")
     return name, Heading(_ROLES[plain(key)], unit, _MAPPED)
-
-
-def _zone(table: Table) -> ZoneInfo:
-    try:
-        return ZoneInfo(table.text("time_zone"))
-    except (KeyError, ValueError, OSError):
-        table.fail("time_zone", 'is not known; write one such as "Europe/Berlin" or "UTC"')

@@ -7,28 +7,13 @@ from permead.errors import InputError
 from permead.methods.checksum import Checksum
 from permead.methods.findings import Finding
 from permead.methods.machine import Source
-from permead.methods.registry import METHODS, analysis_version, builder_for
+from permead.methods.registry import METHODS, method_named
 from permead.records import Document, Entry, Event, Frame, Log, Rows
+from permead.results import Note, Result, State
 from permead.settings.apparatus import overlaid
 from permead.settings.table import Table, merged
+from permead.settings.test_file import TestFile
 
-SAMPLE_KEYS = (
-    "project",
-    "id",
-    "location",
-    "boring",
-    "depth",
-    "description",
-    "tested_by",
-    "checked_by",
-    "client",
-    "laboratory",
-    "date",
-    "type",
-    "condition",
-    "specimen",
-    "remarks",
-)
 _OTHER_WORDS = (
     ("specimen", "diameter", "area"),
     ("test", "standpipe_diameter", "standpipe_area"),
@@ -39,24 +24,18 @@ _OTHER_WORDS = (
 class Analysis:
     def __init__(self, test: Table, source: Source | None = None) -> None:
         self.method = test.choice("method", METHODS)
-        self.rig = test.text("rig") if test.has("rig") else None
-        sample = test.table("sample")
-        self.sample = {key: sample.text(key) for key in SAMPLE_KEYS if sample.has(key)}
-        origins = test.table("origins")
-        self.origins = {key: origins.text(key) for key in origins.data}
-        """Where a specimen's values came from, where the test file did not give them."""
-        test.has("log")  # the log's reader checks that table
+        method = method_named(self.method)
         try:
-            self.machine = builder_for(self.method)(test, source)
+            file: TestFile = method.keys(test)
+            self.machine = method.build(file, source)
         except InputError as error:
-            taken = [
-                f"{key} is from {each}" for key, each in self.origins.items() if key in str(error)
-            ]
-            raise InputError("; ".join([str(error), *taken]), error.field) from None
+            raise InputError.of([_with_origins(each, test) for each in error.each]) from None
+        self.rig, self.origins = file.rig, file.origins
+        self.sample: dict[str, str] = file.sample.given()
         test.reject_unknown_keys()
-        self.state = "complete" if self.machine.done else "running"
+        self.state: State = "complete" if self.machine.done else "running"
         self.t = 0.0
-        self.notes: list[Document] = []
+        self.notes: list[Note] = []
         self._checksum = Checksum(test.data)
 
     def take(self, entries: Iterable[Entry | Rows]) -> None:
@@ -75,8 +54,8 @@ class Analysis:
                 self.t = entry.t
                 self._checksum.add(entry)
                 if entry.kind == "note":
-                    said = {key: entry.data.get(key) for key in ("time", "by", "text")}
-                    self.notes.append({"elapsed_s": entry.t, **said})
+                    time, by, text = map(entry.data.get, ("time", "by", "text"))
+                    self.notes.append(Note(elapsed_s=entry.t, time=time, by=by, text=text))
                     machine.changes += 1
                 machine.handle(entry)
                 if entry.kind == "stop":
@@ -86,7 +65,7 @@ class Analysis:
                 self.state = "complete"
                 return
 
-    def document(self) -> Document:
+    def document(self) -> Result:
         return {
             "id": None,
             "method": self.method,
@@ -95,15 +74,15 @@ class Analysis:
             "phase": self.machine.phase if self.state == "running" else None,
             "sample": self.sample,
             "origins": self.origins,
-            **self.machine.result(),
+            **self.machine.result(),  # type: ignore[typeddict-item]  # it lacks a stored run's keys
             "notes": list(self.notes),
             "readings_sha256": self._checksum.hexdigest(),
-            "analysis_version": analysis_version(self.method),
+            "analysis_version": method_named(self.method).analysis_version,
             "software_version": __version__,
         }
 
 
-def analyse(test: Table, log: Log | None = None) -> Document:
+def analyse(test: Table, log: Log | None = None) -> Result:
     """The result of a typed sheet, or of a whole log."""
     if log is None:
         return Analysis(Table(test.data, test.file)).document()
@@ -116,12 +95,20 @@ def analyse(test: Table, log: Log | None = None) -> Document:
     analysis.take((log.in_bulk or log.entries)())
     analysis.take([Event(analysis.t, "stop", {})])
     document = analysis.document()
-    notes = [Finding("log-reading", "note", each)._asdict() for each in log.notes]
+    notes = [Finding("log-reading", "note", each).row() for each in log.notes]
     return document | {
         "state": "complete",
         "log": log.name,
         "findings": document["findings"] + notes,
     }
+
+
+def _with_origins(error: InputError, test: Table) -> InputError:
+    """A value that the sample's other tests gave is not in the file that the user is shown."""
+    origins = test.data.get("origins")
+    listed = origins.items() if isinstance(origins, dict) else ()
+    taken = [f"{key} is from {each}" for key, each in listed if key in str(error)]
+    return InputError("; ".join([str(error), *taken]), error.field)
 
 
 def _with_settings(test: Document, settings: Document) -> Document:

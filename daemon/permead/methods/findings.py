@@ -1,12 +1,11 @@
 """What a method has to say about a result, and the verdict that follows."""
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from permead.records import Document
+from permead.results import FindingRow, Judged, Severity, Verdict
 
-Severity = Literal["error", "warning", "note"]
-_ORDER = ("error", "warning", "note")
+_VERDICTS: dict[Severity, Verdict] = {"error": "invalid", "warning": "suspect", "note": "valid"}
 
 
 class Finding(NamedTuple):
@@ -15,13 +14,14 @@ class Finding(NamedTuple):
     message: str
     """The figure, the likely cause and what to do."""
 
+    def row(self) -> FindingRow:
+        return {"code": self.code, "severity": self.severity, "message": self.message}
 
-def judged(findings: Iterable[Finding], usable: bool = True) -> Document:
-    """The `findings` and `verdict` of a result document."""
-    ranked = sorted(findings, key=lambda finding: _ORDER.index(finding.severity))
-    worst = ranked[0].severity if ranked else "note"
-    verdict = {"error": "invalid", "warning": "suspect", "note": "valid"}[worst]
+
+def judged(findings: Iterable[Finding], usable: bool = True) -> Judged:
+    ranked = sorted(findings, key=lambda finding: list(_VERDICTS).index(finding.severity))
+    verdict = _VERDICTS[ranked[0].severity] if ranked else "valid"
     return {
-        "findings": [finding._asdict() for finding in ranked],
+        "findings": [each.row() for each in ranked],
         "verdict": verdict if usable else "invalid",
     }

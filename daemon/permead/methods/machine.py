@@ -7,6 +7,10 @@ from typing import NoReturn
 
 from permead.errors import InputError
 from permead.records import Document, Event, Frame, Rows
+from permead.results import Judged
+from permead.settings.accuracy import Accuracy, AccuracyKeys
+from permead.settings.apparatus import ApparatusKeys, overlaid
+from permead.settings.table import Table
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,13 @@ class Source:
     accuracy: Document = field(default_factory=dict)
     apparatus: Document = field(default_factory=dict)
     """The rig's checks on record, as an [apparatus] table."""
+
+    def accuracy_with(self, own: AccuracyKeys) -> dict[str, Accuracy]:
+        """By role. The test file's own keys win."""
+        return AccuracyKeys(Table(self.accuracy)).given() | own.given()
+
+    def apparatus_with(self, own: ApparatusKeys) -> ApparatusKeys:
+        return ApparatusKeys(Table(overlaid(self.apparatus, own.table.data)))
 
     def lacks(self, what: str, example: str) -> NoReturn:
         fix = f'add a column such as `{example}`, or name it under [log]: "Heading" = "{example}"'
@@ -56,8 +67,8 @@ class Machine(ABC):
         return {}
 
     @abstractmethod
-    def result(self) -> Document:
-        """The method's own keys of the result document, with `findings` and `verdict`."""
+    def result(self) -> Judged:
+        """With the method's own keys. `Analysis` adds those that every result has."""
 
 
 class Finished(Machine):
@@ -65,8 +76,8 @@ class Finished(Machine):
 
     done = True
 
-    def __init__(self, result: Document) -> None:
+    def __init__(self, result: Judged) -> None:
         self._result = result
 
-    def result(self) -> Document:
+    def result(self) -> Judged:
         return self._result

@@ -1,19 +1,16 @@
-"""Methods by the name that a test file gives them."""
+"""Methods by the name that a test file gives them. Each module has a `METHOD`."""
 
-from collections.abc import Callable
 from importlib import import_module
+from typing import Any, TypeGuard
 
-from permead.methods.machine import Machine, Source
-from permead.settings.table import Table
-
-Builder = Callable[[Table, Source | None], Machine]
-"""Reads a test file. With no source of readings, the file must be a typed sheet."""
+from permead.methods.method import Family, Method, R
+from permead.results import Result
 
 METHODS = {
     "constant-head": "permeability.constant_head",
     "falling-head": "permeability.falling_head",
-    "consolidation": "consolidation",
-    "apparatus-check": "apparatus",
+    "consolidation": "consolidation.method",
+    "apparatus-check": "apparatus.method",
     "water-content": "worksheets.water_content",
     "specific-gravity": "worksheets.specific_gravity",
     "proctor": "worksheets.proctor",
@@ -23,14 +20,16 @@ METHODS = {
     "atterberg": "worksheets.atterberg",
 }
 
-_ANALYSIS_VERSIONS = {"constant-head": 2, "falling-head": 2}
-"""Raise a method's version whenever the same readings could give other numbers."""
+
+def method_named(name: str) -> Method[Any, Any]:
+    """It is imported only now, so that a worksheet does not wait for NumPy."""
+    method: Method[Any, Any] = import_module(f"permead.methods.{METHODS[name]}").METHOD
+    return method
 
 
-def analysis_version(method: str) -> int:
-    return _ANALYSIS_VERSIONS.get(method, 1)
+def methods_of(family: Family[Any]) -> list[str]:
+    return [name for name in METHODS if method_named(name).family is family]
 
 
-def builder_for(method: str) -> Builder:
-    build: Builder = import_module(f"permead.methods.{METHODS[method]}").build
-    return build
+def is_of(result: Result, family: Family[R]) -> TypeGuard[R]:
+    return method_named(result["method"]).family is family

@@ -12,7 +12,7 @@ from permead.mqtt.connection import Client, Connector
 from permead.mqtt.home_assistant import discovery_messages
 from permead.mqtt.topics import Topics
 from permead.records import Document
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.mqtt import MqttSettings
 
 log = logging.getLogger(__name__)
@@ -22,18 +22,18 @@ _FAREWELL_S = 2.0
 
 
 class Publisher:
-    def __init__(self, station: Station, settings: MqttSettings) -> None:
-        self._station = station
+    def __init__(self, service: RunningBench, settings: MqttSettings) -> None:
+        self._service = service
         self._settings = settings
-        self._topics = Topics(station, settings)
+        self._topics = Topics(service, settings)
         self._prefix = self._topics.prefix
-        self._connector = Connector(station.bench, settings, self._prefix + "status")
+        self._connector = Connector(service.bench, settings, self._prefix + "status")
         self._hello = {"instance": self._connector.identifier, "software_version": __version__}
         self._has_namesake = False
         self._problem: str | None = "not connected yet"
         self._closing = asyncio.Event()
         self._connection: asyncio.Task[None] | None = None
-        station.status_parts["mqtt"] = self._status
+        service.status_parts["mqtt"] = self._status
 
     async def run(self) -> None:
         while not self._closing.is_set():
@@ -90,7 +90,7 @@ class Publisher:
         await client.subscribe([(self._prefix + "status", 0), (self._prefix + "hello", 0)])
         await client.publish(self._prefix + "hello", json.dumps(self._hello))
         if prefix := self._settings.discovery_prefix:
-            for topic, entity in discovery_messages(self._station.bench, prefix):
+            for topic, entity in discovery_messages(self._service.bench, prefix):
                 await client.publish(topic, json.dumps(entity), qos=1, retain=True)
         async for message in client.messages:
             if message.retain:
@@ -114,7 +114,7 @@ class Publisher:
         if self._problem:
             return {"state": "offline", "message": self._problem}
         clash = (
-            f"another daemon publishes as {self._station.bench.name} too, so their topics are "
+            f"another daemon publishes as {self._service.bench.name} too, so their topics are "
             "mixed; give each bench its own [bench] name"
         )
         return {"state": "online", "message": clash if self._has_namesake else ""}

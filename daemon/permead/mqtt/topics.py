@@ -8,10 +8,10 @@ from functools import partial
 from permead.errors import PermeadError
 from permead.mqtt.connection import Client
 from permead.records import Document
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.mqtt import MqttSettings
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.writer import Batch
 
 log = logging.getLogger(__name__)
@@ -25,23 +25,23 @@ _KEPT_BY_EMBEDDED = 20
 class Topics:
     """Each `send_…` goes on for as long as its connection does."""
 
-    def __init__(self, station: Station, settings: MqttSettings) -> None:
-        self.prefix = f"permead/{station.bench.name}/"
-        self._station = station
+    def __init__(self, service: RunningBench, settings: MqttSettings) -> None:
+        self.prefix = f"permead/{service.bench.name}/"
+        self._service = service
         self._period = 1 / settings.max_rate
         self._channel_names = {
-            number: name for name, number in station.recorder.channel_ids.items()
+            number: name for name, number in service.recorder.channel_ids.items()
         }
         self._channels: set[int] = set()
         self._instruments: set[str] = set()
         self._findings_sent: dict[int, set[tuple[str, str]]] = {}
         self._new_readings = asyncio.Event()
         self._new_results = asyncio.Event()
-        station.writer.listeners.append(self._on_commit)
-        station.recorder.health_listeners.append(self._instruments.add)
-        station.runner.result_listeners.append(lambda _: self._new_results.set())
+        service.writer.listeners.append(self._on_commit)
+        service.recorder.health_listeners.append(self._instruments.add)
+        service.runner.result_listeners.append(lambda _: self._new_results.set())
         if settings.embedded:  # its retained messages went with the last daemon
-            station.writer.change(partial(runs.deliver_again, latest=_KEPT_BY_EMBEDDED))
+            service.writer.change(partial(runs.deliver_again, latest=_KEPT_BY_EMBEDDED))
 
     async def send_readings(self, client: Client) -> None:
         now, period, due = asyncio.get_running_loop().time, self._period, 0.0
@@ -53,7 +53,7 @@ class Topics:
             channels, self._channels = self._channels, set()
             for number, name in enumerate(map(self._channel_names.__getitem__, channels), 1):
                 topic = f"{self.prefix}readings/{name.replace('.', '/')}"
-                payload = as_json(self._station.recorder.latest(name))
+                payload = as_json(self._service.recorder.latest(name))
                 if number % _AT_A_TIME and number < len(channels):
                     client.queue(topic, payload)
                 else:
@@ -61,13 +61,13 @@ class Topics:
             await asyncio.sleep(due - now())
 
     async def send_states(self, client: Client) -> None:
-        runner, condition = self._station.runner, self._station.writer.condition
-        self._instruments.update(self._station.bench.instruments)
+        runner, condition = self._service.runner, self._service.writer.condition
+        self._instruments.update(self._service.bench.instruments)
         store_state = None
         while True:
             while self._instruments:
                 name = self._instruments.pop()
-                health = self._station.recorder.health(name)
+                health = self._service.recorder.health(name)
                 await self._retain(client, f"instruments/{name}/status", health)
             if store_state != (store_state := (condition.state, condition.dropped)):
                 await self._retain(client, "store/status", condition.summary())
@@ -79,7 +79,7 @@ class Topics:
             await asyncio.sleep(_STATES_EVERY_S)
 
     async def send_results(self, client: Client) -> None:
-        await self._station.writer.change(lambda _: None).wait()  # for `deliver_again`
+        await self._service.writer.change(lambda _: None).wait()  # for `deliver_again`
         while True:
             self._new_results.clear()
             while documents := await asyncio.to_thread(self._undelivered):
@@ -90,7 +90,7 @@ class Topics:
                         del self._findings_sent[run_id]
                     await self._retain(client, f"runs/{run_id}/result", document)
                     mark = partial(runs.mark_delivered, run_id=run_id, revision=revision)
-                    marked = self._station.writer.change(mark)
+                    marked = self._service.writer.change(mark)
                 await marked.wait()
             await self._new_results.wait()
 
@@ -99,7 +99,7 @@ class Topics:
         sent = self._findings_sent.setdefault(document["id"], set())
         for finding in document["findings"]:
             if (key := (finding["code"], finding["severity"])) not in sent:
-                clock = self._station.writer.clock
+                clock = self._service.writer.clock
                 about = {"time": clock.iso(clock.now()), "run": document["id"]}
                 payload = as_json(about | {"rig": document["rig"]} | finding)
                 await client.publish(f"{self.prefix}runs/{document['id']}/finding", payload, qos=1)
@@ -110,7 +110,7 @@ class Topics:
 
     def _undelivered(self) -> list[Document]:
         try:
-            with reading(self._station.bench.data_dir) as connection:
+            with read_only(self._service.bench.data_dir) as connection:
                 return runs.undelivered(connection)
         except PermeadError as error:
             log.error("results cannot be published: %s", error)

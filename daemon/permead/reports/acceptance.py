@@ -3,8 +3,8 @@
 from collections import Counter
 
 from permead import units
+from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report
 from permead.records import Document
-from permead.reports.model import Cell, Column, Fact, Facts, Grid, Report
 from permead.samples.acceptance import OUTCOMES
 from permead.samples.properties import PROPERTIES
 

@@ -1,8 +1,8 @@
 """The data sheet of a comparison of specimens."""
 
+from permead.datasheet import Axis, Column, Fact, Facts, Grid, Plot, Report, Series
 from permead.methods.comparison import k_at
 from permead.records import Document
-from permead.reports.model import Axis, Column, Fact, Facts, Grid, Plot, Report, Series
 
 
 def describe(comparison: Document) -> Report:

@@ -1,24 +1,16 @@
 """From a result document to its data sheet."""
 
 from dataclasses import replace
-from importlib import import_module
 
-from permead.records import Document
-from permead.reports.model import Column, Fact, Facts, Grid, Report, Traces
-
-_DESCRIBERS = {
-    "constant-head": "permeability",
-    "falling-head": "permeability",
-    "consolidation": "consolidation",
-    "apparatus-check": "apparatus",
-}
+from permead.datasheet import Column, Fact, Facts, Grid, Report, Traces
+from permead.methods.registry import method_named
+from permead.results import Result
 
 
-def describe(document: Document, traces: Traces | None = None) -> Report:
+def describe(document: Result, traces: Traces | None = None) -> Report:
     """Plots of the readings are made only where `traces` are given."""
-    module = import_module(f"permead.reports.{_DESCRIBERS.get(document['method'], 'worksheets')}")
-    report: Report = module.describe(document, traces or {})
-    headline = [*report.headline.rows, Fact("Verdict", verdict_so_far(document))]
+    report = method_named(document["method"]).data_sheet(document, traces or {})
+    headline = [*report.headline.rows, Fact("Verdict", verdict_so_far(document), role="verdict")]
     return replace(
         report,
         headline=Facts(report.headline.title, headline),
@@ -27,14 +19,14 @@ def describe(document: Document, traces: Traces | None = None) -> Report:
     )
 
 
-def verdict_so_far(document: Document) -> str:
+def verdict_so_far(document: Result) -> str:
     """A run that has only no result yet should not look like one that has gone wrong."""
     has_error = any(each["severity"] == "error" for each in document["findings"])
     is_early = document["state"] == "running" and document["verdict"] == "invalid" and not has_error
     return "pending" if is_early else str(document["verdict"])
 
 
-def _sample(document: Document) -> Facts:
+def _sample(document: Result) -> Facts:
     labels = {"id": "Sample"}
     rows = [
         Fact(labels.get(key, key.replace("_", " ").capitalize()), text)
@@ -43,10 +35,10 @@ def _sample(document: Document) -> Facts:
     return Facts("Sample", rows)
 
 
-def _run(document: Document) -> Facts:
+def _run(document: Result) -> Facts:
     is_run = document["id"] is not None
     state = document["state"] + (f" ({document['phase']})" if document["phase"] else "")
-    amendment = document.get("amendment") or {}
+    amendment = document.get("amendment")
     rows = [
         Fact("Run", str(document["id"]) if is_run else None),
         Fact("Log", document.get("log")),
@@ -54,18 +46,21 @@ def _run(document: Document) -> Facts:
         Fact("State", state if is_run else None),
         Fact("Started", _minute(document.get("started"))),
         Fact("Ended", _minute(document.get("ended"))),
-        Fact("Revision", str(document["revision"]) if amendment else None),
-        Fact("Amended", _minute(amendment.get("time"))),
-        Fact("Amended by", amendment.get("by")),
-        Fact("Changes", "; ".join(amendment.get("changes", ())) or None),
-        Fact("Reason", amendment.get("reason")),
     ]
+    if amendment:
+        rows += [
+            Fact("Revision", str(document["revision"])),
+            Fact("Amended", _minute(amendment["time"])),
+            Fact("Amended by", amendment["by"]),
+            Fact("Changes", "; ".join(amendment["changes"]) or None),
+            Fact("Reason", amendment["reason"]),
+        ]
     for key, origin in document.get("origins", {}).items():
         rows.append(Fact(f"{key.replace('_', ' ').capitalize()} from", origin))
     return Facts("Record", rows)
 
 
-def _notes(document: Document) -> Grid:
+def _notes(document: Result) -> Grid:
     rows = [[_minute(each["time"]), each["by"], each["text"]] for each in document.get("notes", ())]
     return Grid("Notes", [Column("Time"), Column("By"), Column("Note")], rows)
 

@@ -1,9 +1,9 @@
 """A sample's summary sheet."""
 
+from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report, range_of, shown
+from permead.methods.worksheets.data_sheet import FIGURES
+from permead.methods.worksheets.plots import grading_curve, plasticity_chart
 from permead.records import Document
-from permead.reports.model import Cell, Column, Fact, Facts, Grid, Report, range_of, shown
-from permead.reports.worksheets import FIGURES
-from permead.reports.worksheets_plots import grading_curve, plasticity_chart
 
 _PROPERTIES = {
     **FIGURES,

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from permead.reports.model import Facts, Grid, Report, shown
+from permead.datasheet import Facts, Grid, Report, shown
 
 
 def printable(text: str) -> str:

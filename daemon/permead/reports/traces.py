@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from permead.datasheet import Series, Traces
 from permead.records import Frame, Log
-from permead.reports.model import Series, Traces
 from permead.store.clock import TICKS_PER_SECOND
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.runs import StoredRun
 from permead.store.sampling import newest_tick, sampled
 
@@ -34,7 +34,7 @@ def traces_of(log: Log) -> Traces:
 def stored_traces(data_dir: Path, run: StoredRun) -> Traces:
     """As quick for three weeks as for three minutes."""
     traces = {}
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         last = newest_tick(connection) if run.end_tick is None else run.end_tick
         for role, each in run.setup["roles"].items():
             if points := sampled(connection, each["channel_id"], run.start_tick, last, MOST_POINTS):

@@ -17,14 +17,14 @@ from permead.records import Document, Progress
 from permead.runner.entries import source_of
 from permead.runner.exclusions import NoSuchTrialError
 from permead.runner.replay import Reanalysed, checksum_again, reanalysed, replay
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.runner.versions import analysis_change, version_of
 from permead.settings.edits import set_key, unset_key, whole_key
 from permead.settings.files import LARGEST_FILE
 from permead.settings.table import Table
 from permead.store import lock, runs
 from permead.store.amendments import add_revision
-from permead.store.database import open_for_writing, reading
+from permead.store.database import open_for_writing, read_only
 
 Amended = tuple[Document, Document]
 """The changed test file, and the next revision of the result."""
@@ -32,18 +32,18 @@ Amended = tuple[Document, Document]
 _FIXED_KEYS = ("method", "rig", "origins")
 _EXCLUDED = "test.exclude_trials"
 _LONGEST_TEXT = 2000
-_turns: WeakKeyDictionary[Station, asyncio.Lock] = WeakKeyDictionary()
+_turns: WeakKeyDictionary[RunningBench, asyncio.Lock] = WeakKeyDictionary()
 """Amendments take turns, so that each builds on the one before."""
 
 
-async def amend_live(station: Station, work: Callable[[], Awaitable[Amended]]) -> Document:
+async def amend_live(service: RunningBench, work: Callable[[], Awaitable[Amended]]) -> Document:
     """`work` does `amended` away from the daemon: three weeks of readings take a minute."""
 
     async def amend() -> Document:
-        async with _turns.setdefault(station, asyncio.Lock()):
+        async with _turns.setdefault(service, asyncio.Lock()):
             test, document = await work()
-            await station.writer.change(partial(add_revision, test=test, document=document)).wait()
-        station.runner.announce(document)
+            await service.writer.change(partial(add_revision, test=test, document=document)).wait()
+        service.runner.announce(document)
         return document
 
     # A caller that goes away must not free the turn before the revision is on disk.
@@ -65,7 +65,7 @@ def amended(
     data_dir: Path, run_id: int, request: Document, progress: Progress | None = None
 ) -> Amended:
     """Stores nothing."""
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         stored, revisions = runs.get_run(connection, run_id), runs.revisions(connection, run_id)
     first, latest = revisions[0], revisions[-1]
     if first.document["state"] == "running":

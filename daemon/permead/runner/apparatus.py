@@ -8,25 +8,26 @@ from sqlalchemy import Connection, select
 
 from permead.errors import NotFoundError
 from permead.methods.apparatus.fits import Measured
-from permead.methods.apparatus.keys import head_roles, procedures_for
 from permead.methods.apparatus.machine import typed
 from permead.methods.apparatus.phases import GUIDES, Procedure
+from permead.methods.apparatus.plan import head_roles, procedures_for
 from permead.methods.apparatus.readings import TO_SI
+from permead.methods.apparatus.result import APPARATUS_CHECK
 from permead.methods.apparatus.zero import LEVELLING_M, WEATHER_M, is_absolute
 from permead.methods.machine import Source
+from permead.methods.registry import METHODS, is_of, method_named, methods_of
 from permead.records import Document
 from permead.runner.interruptions import bench_changes
-from permead.settings.apparatus import CHECK_METHOD, CHECKS
+from permead.settings.apparatus import CHECKS
 from permead.settings.bench import Bench
 from permead.settings.rigs import Rig
 from permead.settings.table import suggest
 from permead.store import runs, schema
 from permead.store.clock import TICKS_PER_SECOND
-from permead.store.database import reading
+from permead.store.database import read_only
 
 ZEROED_TOGETHER_S = 600
 """Two channels that are zeroed further apart than this did not see the same water."""
-_CONSTANT, _FALLING = "constant-head", "falling-head"
 _TYPED = "the bench file"
 
 
@@ -34,21 +35,15 @@ class _Kind(NamedTuple):
     check: str
     title: str
     procedures: tuple[Procedure, ...]
-    used_by: tuple[str, ...]
 
 
 _KINDS = {
-    "zero": _Kind("zero", "Zero", (Procedure.ZERO,), (_CONSTANT, _FALLING, CHECK_METHOD)),
-    "standpipe-leak": _Kind("leak", "Standpipe leak", (Procedure.STANDPIPE_LEAK,), (_FALLING,)),
-    "beaker-leak": _Kind("leak", "Beaker loss", (Procedure.BEAKER_LEAK,), (_CONSTANT,)),
-    "compliance": _Kind(
-        "compliance", "Compliance", (Procedure.COMPLIANCE,), (_FALLING, CHECK_METHOD)
-    ),
+    "zero": _Kind("zero", "Zero", (Procedure.ZERO,)),
+    "standpipe-leak": _Kind("leak", "Standpipe leak", (Procedure.STANDPIPE_LEAK,)),
+    "beaker-leak": _Kind("leak", "Beaker loss", (Procedure.BEAKER_LEAK,)),
+    "compliance": _Kind("compliance", "Compliance", (Procedure.COMPLIANCE,)),
     "empty-cell": _Kind(
-        "empty-cell",
-        "Empty cell",
-        (Procedure.EMPTY_CELL_FLOWS, Procedure.EMPTY_CELL_FALL),
-        (_CONSTANT, _FALLING),
+        "empty-cell", "Empty cell", (Procedure.EMPTY_CELL_FLOWS, Procedure.EMPTY_CELL_FALL)
     ),
 }
 
@@ -66,7 +61,7 @@ class _Found(NamedTuple):
 def checks_on_record(bench: Bench, rig_name: str) -> list[Document]:
     """One row for each kind of check that the rig has the channels for."""
     rig, found = _rig(bench, rig_name), {}
-    with suppress(NotFoundError), reading(bench.data_dir) as connection:
+    with suppress(NotFoundError), read_only(bench.data_dir) as connection:
         found = _stored(connection, bench, rig_name)
     possible, rows = procedures_for(_units(bench, rig_name)), []
     for name, kind in _KINDS.items():
@@ -93,12 +88,13 @@ def checks_on_record(bench: Bench, rig_name: str) -> list[Document]:
 def apparatus_for(bench: Bench, test: Document) -> Document:
     """What a run of this test file is given. The file has not been checked yet."""
     rig, method = str(test.get("rig")), str(test.get("method")).strip().lower()
-    if rig not in bench.rigs or method not in (_CONSTANT, _FALLING, CHECK_METHOD):
+    taken = method_named(method).apparatus_checks if method in METHODS else ()
+    if rig not in bench.rigs or not taken:
         return {}
     table = dict(bench.rigs[rig].apparatus)
     origins = {key: _TYPED for key in CHECKS.values() if key in table} | table.pop("origins", {})
     for row in checks_on_record(bench, rig):
-        if row["value"] is not None and method in _KINDS[row["kind"]].used_by:
+        if row["value"] is not None and row["kind"] in taken:
             table[row["key"]], origins[row["key"]] = row["value"], row["origin"]
     return table | {"origins": origins} if origins else table
 
@@ -124,15 +120,17 @@ def _stored(connection: Connection, bench: Bench, rig: str) -> dict[str, _Found]
     """The latest valid check of each kind, as its latest revision has it."""
     channels, table = bench.rigs[rig].channels, schema.runs
     zeroings = _last_zeroings(connection, {role: channels[role] for role in head_roles(channels)})
-    query = select(table.c.id).filter_by(rig=rig, method=CHECK_METHOD).order_by(table.c.id.desc())
+    query = select(table.c.id).filter_by(rig=rig).where(table.c.state != "running")
+    query = query.where(table.c.method.in_(methods_of(APPARATUS_CHECK)))
     found: dict[str, _Found] = {}
     zero_checked_at = -1
-    for run_id in connection.scalars(query.where(table.c.state != "running")).all():
+    for run_id in connection.scalars(query.order_by(table.c.id.desc())).all():
         document = runs.get_revision(connection, run_id).document
+        assert is_of(document, APPARATUS_CHECK)
         name = next(n for n, each in _KINDS.items() if document["procedure"] in each.procedures)
-        if name in found or document["verdict"] != "valid":
+        if name in found or document["verdict"] != "valid" or not document["entry"]:
             continue
-        run, time = runs.get_run(connection, run_id), document["ended"]
+        run, time = runs.get_run(connection, run_id), document["ended"] or ""
         revision = f" revision {document['revision']}" if document["revision"] > 1 else ""
         (value,) = document["entry"].values()
         found[name] = _Found(value, f"run {run_id}{revision}, {time[:10]}", run_id, time)

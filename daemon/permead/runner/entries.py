@@ -9,7 +9,7 @@ from permead.methods.machine import Source
 from permead.records import Entry, Event, Frame, Log
 from permead.runner.versions import earliest_end
 from permead.store.clock import TICKS_PER_SECOND
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.readings import FOREVER, Reading, StoredEvent, events_between, readings_between
 from permead.store.runs import StoredRun
 
@@ -31,7 +31,7 @@ def entries_of(
 
 
 def stored_entries(data_dir: Path, run: StoredRun, first: int, last: int) -> Iterator[Entry]:
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         channel_ids = channel_ids_of(run)
         events = events_between(connection, first, last)
         if first <= run.start_tick and (seconds := earliest_end(connection, run)) is not None:

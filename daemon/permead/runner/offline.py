@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from permead.records import Document
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.bench import Bench
 from permead.store import lock
 from permead.store.database import FILE_NAME, explaining, open_for_writing
@@ -23,10 +23,10 @@ def storing(bench: Bench) -> Iterator[Callable[[Document], Document]]:
         asyncio.Runner() as loop,
     ):
         with explaining(bench.data_dir / FILE_NAME):
-            station = Station(bench, connection)
-        writing = loop.get_loop().create_task(station.writer.run())
+            service = RunningBench(bench, connection)
+        writing = loop.get_loop().create_task(service.writer.run())
         try:
-            yield lambda test: loop.run(station.runner.start(test))
+            yield lambda test: loop.run(service.runner.start(test))
         finally:
-            station.writer.close()
+            service.writer.close()
             loop.get_loop().run_until_complete(writing)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from permead import __version__
 from permead.errors import InputError
-from permead.methods.registry import analysis_version
+from permead.methods.registry import method_named
 from permead.records import Document, Entry, Event, Progress
 from permead.runner import consistency
 from permead.runner.differences import difference, differences, without_new_keys
@@ -20,7 +20,7 @@ from permead.runner.versions import analysis_change, version_of
 from permead.settings.table import Table
 from permead.store import runs
 from permead.store.clock import Calendar
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.readings import events_between
 
 _NOT_COMPUTED = ("software_version", "analysis_version", "revision", "amendment")
@@ -41,7 +41,7 @@ def replay(
     progress: Progress | None = None,
 ) -> Document:
     """The result from the entries that the first revision took; with `test`, an amended one."""
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         stored, calendar = runs.get_run(connection, first.run_id), Calendar(connection)
     original = first.document
     run = Run(stored, calendar, test)
@@ -86,7 +86,7 @@ def checksum_again(
     data_dir: Path, first: runs.Revision, revision: runs.Revision, progress: Progress | None = None
 ) -> str | None:
     """A revision's `readings_sha256`, from the store as it is now and with no analysis."""
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         stored = runs.get_run(connection, first.run_id)
     entries = partial(_taken, data_dir, stored, first, progress)
     wanted = revision.document.get("readings_sha256")
@@ -100,7 +100,7 @@ def checksum_again(
 
 def verify(data_dir: Path, run_id: int, progress: Progress | None = None) -> Document:
     """Recomputes each revision of today's analysis, and checks the record of any other."""
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         run = runs.get_run(connection, run_id)
         revisions = runs.revisions(connection, run_id)
         trials = [runs.trial_rows(connection, each) for each in revisions]
@@ -137,7 +137,7 @@ def verify(data_dir: Path, run_id: int, progress: Progress | None = None) -> Doc
         "analysis_changed": bool(earlier),
         "not_recomputed": earlier,
         "stored_analysis_version": version_of(latest),
-        "analysis_version": analysis_version(run.method),
+        "analysis_version": method_named(run.method).analysis_version,
         "today": _today(data_dir, revisions, parts[-1]) if has_today and not found else None,
         "differences": found,
     }
@@ -162,7 +162,7 @@ def _against_record(
     stored = revision.document
     checksum = checksum_again(data_dir, first, revision, progress)
     yield from differences(stored.get("readings_sha256"), checksum, "readings_sha256")
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         calendar = Calendar(connection)
         events = events_between(connection, run.start_tick, run.end_tick or run.start_tick)
     yield from consistency.against_test_file(stored, Run(run, calendar, revision.test).document())

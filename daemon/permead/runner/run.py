@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from permead.methods.analysis import Analysis
 from permead.methods.findings import Finding, judged
 from permead.records import Document, Entry, Event
+from permead.runner.checkpoints import code_digest, pickled, unpickled
 from permead.runner.entries import source_of
-from permead.runner.freezing import code_digest, frozen, thawed
 from permead.runner.interruptions import Interruptions
 from permead.settings.table import Table
 from permead.store.checkpoints import Checkpoint
@@ -99,7 +99,7 @@ class Run:
     def checkpoint(self, tick: int) -> Checkpoint | None:
         """`tick` is that up to which it has been given everything."""
         try:
-            state = frozen((self.analysis, self._interruptions))
+            state = pickled((self.analysis, self._interruptions))
         except Exception:
             self._log_once("checkpoints")
             return None
@@ -111,7 +111,7 @@ class Run:
             log.info("permead has changed, so run %d is worked out anew", self.stored.id)
             return False
         try:
-            self.analysis, self._interruptions = thawed(checkpoint.state)
+            self.analysis, self._interruptions = unpickled(checkpoint.state)
         except Exception as error:
             log.warning("run %d is worked out anew (%s)", self.stored.id, error)
             return False

@@ -17,10 +17,10 @@ from permead.errors import ConflictError, PermeadError
 from permead.methods.findings import Finding, judged
 from permead.records import Document
 from permead.runner.apparatus import apparatus_for
+from permead.runner.checkpoints import code_digest
 from permead.runner.entries import channel_ids_of
-from permead.runner.follower import Follower
-from permead.runner.freezing import code_digest
 from permead.runner.interruptions import bench_changes
+from permead.runner.live_run import LiveRun
 from permead.runner.run import Run
 from permead.runner.versions import ANALYSIS_CHANGED, analysis_change
 from permead.samples.stored import with_stored_values
@@ -28,7 +28,7 @@ from permead.settings.bench import Bench
 from permead.settings.table import Table, suggest
 from permead.store import runs
 from permead.store.checkpoints import checkpoint_of
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.readings import StoredEvent
 from permead.store.runs import StoredRun
 from permead.store.writer import Batch, Writer
@@ -52,15 +52,15 @@ class Runner:
         self._writer = writer
         self._recorder = recorder
         self._worker = ThreadPoolExecutor(1, "analysis")
-        self._active: dict[int, Follower] = {}
+        self._active: dict[int, LiveRun] = {}
         self._someone_is_behind = asyncio.Event()
         code_digest()  # now, before an upgrade can change the files under a running daemon
-        with reading(bench.data_dir) as connection:
+        with read_only(bench.data_dir) as connection:
             self._last_id = runs.last_run_id(connection)
             for stored in runs.runs_in_progress(connection):
                 self._take_over(connection, stored)
         writer.listeners.append(self._on_commit)
-        writer.precious = self._channels_in_use
+        writer.channels_in_use = self._channels_in_use
 
     async def run(self) -> None:
         await asyncio.gather(self._catch_up(), self._refresh())
@@ -69,8 +69,8 @@ class Runner:
         """One job at a time, so that no reading waits for the fits of every run."""
         while True:
             began = time.monotonic()
-            for follower in list(self._active.values()):
-                for job in (follower.refresh, follower.save_if_due, follower.checkpoint_if_due):
+            for live_run in list(self._active.values()):
+                for job in (live_run.refresh, live_run.save_if_due, live_run.checkpoint_if_due):
                     spent = -time.monotonic()
                     await job()
                     if (spent := spent + time.monotonic()) > _QUICK_JOB_S:
@@ -83,12 +83,12 @@ class Runner:
             await self._someone_is_behind.wait()
             self._someone_is_behind.clear()
             behind = [each for each in self._active.values() if each.behind]
-            for follower in sorted(behind, key=lambda each: (not each.is_sheet, -each.taken_tick)):
+            for live_run in sorted(behind, key=lambda each: (not each.is_sheet, -each.taken_tick)):
                 try:
-                    await follower.catch_up(self._bench.data_dir)
-                    log.info("run %d has caught up", follower.run.stored.id)
+                    await live_run.catch_up(self._bench.data_dir)
+                    log.info("run %d has caught up", live_run.run.stored.id)
                 except PermeadError as error:
-                    log.error("run %d cannot catch up yet: %s", follower.run.stored.id, error)
+                    log.error("run %d cannot catch up yet: %s", live_run.run.stored.id, error)
                     await asyncio.sleep(_RETRY_S)
                     self._someone_is_behind.set()
 
@@ -113,7 +113,7 @@ class Runner:
             runs.save_result(connection, test, document)
 
         self._last_id = stored.id
-        self._active[stored.id] = Follower(run, self._writer, self._worker, document, self._on_end)
+        self._active[stored.id] = LiveRun(run, self._writer, self._worker, document, self._on_end)
         self._writer.pending.events.append(StoredEvent(stored.start_tick, "start", stored.id, {}))
         await self._stored(self._writer.change(store), f"run {stored.id} has begun")
         log.info("run %d started", stored.id)
@@ -121,25 +121,25 @@ class Runner:
 
     async def send(self, run_id: int, kind: str, data: Document | None = None) -> Document:
         """Give a run in progress an operator's event. Returns its result once it has taken it."""
-        follower = self._active.get(run_id)
-        if follower is None:
+        live_run = self._active.get(run_id)
+        if live_run is None:
             return await self._send_to_inactive(run_id, kind)
         done = f"run {run_id} has the {kind}"
         await self._stored(self._writer.record(kind, run_id, data), done)
         if kind == "stop":
-            await self._stored(follower.ended, done)
+            await self._stored(live_run.ended, done)
         return await self.document(run_id)
 
     async def document(self, run_id: int) -> Document:
-        follower = self._active.get(run_id)
-        if follower is not None and follower.is_sheet:
-            await self._replayed(follower)
-        if follower is not None and not follower.behind:
-            document = await follower.document()
-            if not follower.ending:
+        live_run = self._active.get(run_id)
+        if live_run is not None and live_run.is_sheet:
+            await self._replayed(live_run)
+        if live_run is not None and not live_run.behind:
+            document = await live_run.document()
+            if not live_run.ending:
                 return document
-            await self._stored(follower.ended, f"run {run_id} has ended")
-        with reading(self._bench.data_dir) as connection:
+            await self._stored(live_run.ended, f"run {run_id} has ended")
+        with read_only(self._bench.data_dir) as connection:
             return runs.get_revision(connection, run_id).document
 
     def run_ids(self) -> list[int]:
@@ -147,10 +147,10 @@ class Runner:
 
     def live(self, run_id: int) -> Document | None:
         """A run's flat live values, with its rig. None once it has ended."""
-        follower = self._active.get(run_id)
-        if follower is None:
+        live_run = self._active.get(run_id)
+        if live_run is None:
             return None
-        values = {"rig": follower.run.stored.rig} | follower.live()
+        values = {"rig": live_run.run.stored.rig} | live_run.live()
         if not self._writer.condition.is_storing:
             values["message"] = self._writer.condition.message
         return values
@@ -160,8 +160,8 @@ class Runner:
 
     def last_saved(self, run_id: int) -> Document | None:
         """The result of a run in progress, at no cost. Its trials and findings are up to date."""
-        follower = self._active.get(run_id)
-        return follower.saved if follower else None
+        live_run = self._active.get(run_id)
+        return live_run.saved if live_run else None
 
     def announce(self, document: Document) -> None:
         for listener in self.result_listeners:
@@ -179,7 +179,7 @@ class Runner:
             log.error("run %d cannot be resumed by this version (%s); %s", stored.id, error, fix)
             return
         saved = runs.get_revision(connection, stored.id).document
-        self._active[stored.id] = Follower(run, self._writer, self._worker, saved, self._on_end)
+        self._active[stored.id] = LiveRun(run, self._writer, self._worker, saved, self._on_end)
         if change := analysis_change(stored.method, saved):
             log.info("run %d goes on under analysis version %d", stored.id, change["to"])
             recorded = self._writer.record(ANALYSIS_CHANGED, stored.id, change)
@@ -209,7 +209,7 @@ class Runner:
         self.announce(document)
         return document
 
-    async def _replayed(self, sheet: Follower) -> None:
+    async def _replayed(self, sheet: LiveRun) -> None:
         """Its saved result may lack the last entries, and a replay takes only a moment."""
         deadline = time.monotonic() + _SHEET_PATIENCE_S
         while sheet.behind:
@@ -267,9 +267,9 @@ class Runner:
         return {id for each in self._active.values() for id in channel_ids_of(each.run.stored)}
 
     def _on_commit(self, batch: Batch) -> None:
-        for follower in self._active.values():
-            follower.on_commit(batch)
-            if follower.behind:
+        for live_run in self._active.values():
+            live_run.on_commit(batch)
+            if live_run.behind:
                 self._someone_is_behind.set()
 
     def _on_end(self, document: Document) -> None:

@@ -11,61 +11,61 @@ from permead.methods.worksheets.open_sheet import OpenSheet
 from permead.records import Document
 from permead.runner import weighing
 from permead.runner.entries import stored_log
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.table import Table
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 
 _EMPTY_PAN_G = 0.05
-_turns: WeakKeyDictionary[Station, asyncio.Lock] = WeakKeyDictionary()
+_turns: WeakKeyDictionary[RunningBench, asyncio.Lock] = WeakKeyDictionary()
 """Steps take turns, so that each is checked against all that came before it."""
 
 
-async def enter(station: Station, run_id: int, field: str, text: str) -> Document:
-    now = station.writer.clock.iso(station.writer.clock.now())
+async def enter(service: RunningBench, run_id: int, field: str, text: str) -> Document:
+    now = service.writer.clock.iso(service.writer.clock.now())
     record = {"time": now, "instrument": None, "identity": None}
-    return await _step(station, run_id, "entry", lambda sheet: sheet.entry(field, text) | record)
+    return await _step(service, run_id, "entry", lambda sheet: sheet.entry(field, text) | record)
 
 
-async def weigh(station: Station, run_id: int, field: str, balance: str | None) -> Document:
-    wanted = (await asyncio.to_thread(_sheet, station.bench.data_dir, run_id)).field(field)
+async def weigh(service: RunningBench, run_id: int, field: str, balance: str | None) -> Document:
+    wanted = (await asyncio.to_thread(_sheet, service.bench.data_dir, run_id)).field(field)
     if not wanted.is_mass:
         raise InputError(f"{field} is not a mass; type it", field)
-    grams, record = await weighing.weigh(station, balance)
+    grams, record = await weighing.weigh(service, balance)
     if wanted.key == "retained" and abs(grams) <= _EMPTY_PAN_G:
         grams = max(0.0, grams)  # a sieve may well hold nothing
     elif grams <= _EMPTY_PAN_G:
         fix = "zero it empty, and then put the load on; a mass that is truly none is typed as 0"
         raise ConflictError(f"{record['instrument']} reads {grams:.2f} g; {fix}", field)
     text = f"{round(grams, 6):.12g} g"
-    return await _step(station, run_id, "entry", lambda sheet: sheet.entry(field, text) | record)
+    return await _step(service, run_id, "entry", lambda sheet: sheet.entry(field, text) | record)
 
 
-async def add_row(station: Station, run_id: int, table: str) -> Document:
-    return await _step(station, run_id, "rows", lambda sheet: sheet.one_more_row(table))
+async def add_row(service: RunningBench, run_id: int, table: str) -> Document:
+    return await _step(service, run_id, "rows", lambda sheet: sheet.one_more_row(table))
 
 
-async def finish(station: Station, run_id: int) -> Document:
-    return await _step(station, run_id, "finish", OpenSheet.finish)
+async def finish(service: RunningBench, run_id: int) -> Document:
+    return await _step(service, run_id, "finish", OpenSheet.finish)
 
 
-async def abandon(station: Station, run_id: int) -> Document:
-    return await _step(station, run_id, "stop", lambda _: {"abandoned": True})
+async def abandon(service: RunningBench, run_id: int) -> Document:
+    return await _step(service, run_id, "stop", lambda _: {"abandoned": True})
 
 
 async def _step(
-    station: Station, run_id: int, kind: str, data_of: Callable[[OpenSheet], Document]
+    service: RunningBench, run_id: int, kind: str, data_of: Callable[[OpenSheet], Document]
 ) -> Document:
     async def step() -> Document:
-        async with _turns.setdefault(station, asyncio.Lock()):
-            data = await asyncio.to_thread(lambda: data_of(_sheet(station.bench.data_dir, run_id)))
-            return await station.runner.send(run_id, kind, data)
+        async with _turns.setdefault(service, asyncio.Lock()):
+            data = await asyncio.to_thread(lambda: data_of(_sheet(service.bench.data_dir, run_id)))
+            return await service.runner.send(run_id, kind, data)
 
     return await asyncio.shield(step())
 
 
 def _sheet(data_dir: Path, run_id: int) -> OpenSheet:
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         stored = runs.get_run(connection, run_id)
     if stored.state != "running":
         raise ConflictError(f"run {run_id} has ended; correct it with `permead run amend`")

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection
 
-from permead.methods.registry import analysis_version
+from permead.methods.registry import method_named
 from permead.records import Document
 from permead.store import runs
 from permead.store.clock import TICKS_PER_SECOND
@@ -20,7 +20,7 @@ def version_of(result: Document) -> int:
 
 def analysis_change(method: str, result: Document) -> Document | None:
     """The versions, `from` and `to`, unless the result is of today's analysis."""
-    then, now = version_of(result), analysis_version(method)
+    then, now = version_of(result), method_named(method).analysis_version
     return None if then == now else {"from": then, "to": now}
 
 

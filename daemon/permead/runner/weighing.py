@@ -5,7 +5,7 @@ import time
 
 from permead.errors import ConflictError, InputError
 from permead.records import Document
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.table import suggest
 from permead.store.clock import TICKS_PER_SECOND
 from permead.store.readings import Reading
@@ -27,13 +27,13 @@ _TROUBLES = {
 _UNSETTLED = "did not settle; shield it from draughts, let the can cool, and weigh again"
 
 
-def balances(station: Station) -> list[Document]:
+def balances(service: RunningBench) -> list[Document]:
     """Each `channel` that weighs, with the `run` that is using it. Those of no rig come first."""
-    bench = station.bench
+    bench = service.bench
     in_rigs = {each for rig in bench.rigs.values() for each in rig.channels.values()}
     in_use = {
         channel: live["run"]
-        for live in station.runner.in_progress()
+        for live in service.runner.in_progress()
         if live["rig"] in bench.rigs
         for channel in bench.rigs[live["rig"]].channels.values()
     }
@@ -45,16 +45,16 @@ def balances(station: Station) -> list[Document]:
     return sorted(found, key=lambda each: (each["run"] is not None, each["in_rig"]))
 
 
-async def weigh(station: Station, balance: str | None) -> tuple[float, Document]:
+async def weigh(service: RunningBench, balance: str | None) -> tuple[float, Document]:
     """The grams, and what is kept on record with them."""
-    channel = _chosen(balances(station), balance)
+    channel = _chosen(balances(service), balance)
     name, _, own_name = channel.partition(".")
-    tick, _, grams, *_ = await _stable_reading(station, channel)
+    tick, _, grams, *_ = await _stable_reading(service, channel)
     assert grams is not None
-    instrument = station.recorder.describe(name)
+    instrument = service.recorder.describe(name)
     calibration = instrument.get("channels", {}).get(own_name, {})
     return grams, {
-        "time": station.writer.clock.iso(tick),
+        "time": service.writer.clock.iso(tick),
         "instrument": channel,
         "identity": instrument["identity"],
         "certificate": calibration.get("certificate"),
@@ -86,10 +86,10 @@ def _chosen(known: list[Document], wanted: str | None) -> str:
     return str(channel)
 
 
-async def _stable_reading(station: Station, channel: str) -> Reading:
+async def _stable_reading(service: RunningBench, channel: str) -> Reading:
     """The first that comes after the request and is not contradicted within the hold."""
-    name, channel_id = channel.partition(".")[0], station.recorder.channel_ids[channel]
-    asked, heard_at = station.writer.clock.now(), 0.0
+    name, channel_id = channel.partition(".")[0], service.recorder.channel_ids[channel]
+    asked, heard_at = service.writer.clock.now(), 0.0
     candidate: Reading | None = None
     last: Reading | None = None
 
@@ -103,8 +103,8 @@ async def _stable_reading(station: Station, channel: str) -> Reading:
                 elif candidate is None or _differ(candidate, reading):
                     candidate = reading
 
-    deadline = time.monotonic() + PATIENCE_S + min(60, station.bench.instruments[name].interval)
-    station.writer.listeners.append(on_commit)
+    deadline = time.monotonic() + PATIENCE_S + min(60, service.bench.instruments[name].interval)
+    service.writer.listeners.append(on_commit)
     try:
         while time.monotonic() < deadline:
             await asyncio.sleep(_LOOK_EVERY_S)
@@ -113,9 +113,9 @@ async def _stable_reading(station: Station, channel: str) -> Reading:
                 if has_held or time.monotonic() - heard_at > _SILENCE_S:
                     return candidate
     finally:
-        station.writer.listeners.remove(on_commit)
+        service.writer.listeners.remove(on_commit)
     if last is None:
-        why = station.recorder.health(name)["message"] or "check its cable"
+        why = service.recorder.health(name)["message"] or "check its cable"
         raise ConflictError(f"{channel} sent no reading ({why}); see `permead status`")
     raise ConflictError(f"{channel} {_TROUBLES.get(QUALITIES[last[3]], _UNSETTLED)}")
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from permead.errors import InputError, NotFoundError
+from permead.methods.apparatus.result import APPARATUS_CHECK
+from permead.methods.registry import methods_of
 from permead.records import Document
-from permead.settings.apparatus import CHECK_METHOD
 from permead.settings.table import suggest
 
 PERMEABILITY = ("constant-head", "falling-head")
@@ -77,7 +78,9 @@ def samples_of(results: Iterable[Result]) -> list[Sample]:
     A check of the apparatus is of no sample, whatever its [sample] table says.
     """
     groups: defaultdict[tuple[str, ...], list[Result]] = defaultdict(list)
-    for number, each in enumerate(each for each in results if each.method != CHECK_METHOD):
+    for number, each in enumerate(
+        each for each in results if each.method not in methods_of(APPARATUS_CHECK)
+    ):
         groups[
             each.label("project"), each.label("id"), "" if each.label("id") else str(number)
         ].append(each)
@@ -104,7 +107,7 @@ def project_named(known: Sequence[str], project: str | None) -> str:
 
 def of_project(results: Sequence[Result], project: str | None) -> list[Sample]:
     """Results that the user has picked out, so one that names no project is not dropped."""
-    results = [each for each in results if each.method != CHECK_METHOD]
+    results = [each for each in results if each.method not in methods_of(APPARATUS_CHECK)]
     wanted = project_named(list(dict.fromkeys(each.label("project") for each in results)), project)
     return samples_of(
         each._replace(

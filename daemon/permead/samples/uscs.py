@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from permead.methods.worksheets.atterberg import a_line
+from permead.physics.plasticity import a_line
 from permead.records import Document
 
 SYMBOLS = (

@@ -11,7 +11,7 @@ from typing import Any
 from permead.errors import InputError
 from permead.exports.automatic import Exporter
 from permead.mqtt.publisher import Publisher
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.addresses import Address
 from permead.settings.bench import Bench
 from permead.store import lock
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 @asynccontextmanager
-async def running(bench: Bench) -> AsyncIterator[Station]:
+async def running(bench: Bench) -> AsyncIterator[RunningBench]:
     """A part that dies takes the daemon down, so that its supervisor starts it afresh."""
     async with AsyncExitStack() as stack:
         lock_file = stack.enter_context(lock.hold(bench.data_dir))
@@ -35,30 +35,30 @@ async def running(bench: Bench) -> AsyncIterator[Station]:
             stack.enter_context(embedded_broker(bench.mqtt.address))
         connection = stack.enter_context(closing(open_for_writing(bench.data_dir)))
         with explaining(bench.data_dir / FILE_NAME):
-            station = Station(bench, connection)
-        publisher = Publisher(station, bench.mqtt) if bench.mqtt else None
+            service = RunningBench(bench, connection)
+        publisher = Publisher(service, bench.mqtt) if bench.mqtt else None
 
         tasks = await stack.enter_async_context(asyncio.TaskGroup())
 
         def until_exit(work: Coroutine[Any, Any, None]) -> None:
             stack.push_async_callback(_stop, tasks.create_task(work))
 
-        writing = tasks.create_task(station.writer.run())
-        stack.push_async_callback(_drain, station.writer, writing)
+        writing = tasks.create_task(service.writer.run())
+        stack.push_async_callback(_drain, service.writer, writing)
         if publisher:
             tasks.create_task(publisher.run())
             stack.push_async_callback(publisher.close)
-        until_exit(station.recorder.run())
-        until_exit(station.runner.run())
-        until_exit(look_after(station.writer, bench.store))
+        until_exit(service.recorder.run())
+        until_exit(service.runner.run())
+        until_exit(look_after(service.writer, bench.store))
         if bench.export.formats:
-            until_exit(Exporter(station).run())
-        await stack.enter_async_context(serving(station, listener))
+            until_exit(Exporter(service).run())
+        await stack.enter_async_context(serving(service, listener))
 
         url = _url(listener)
         print(url, file=lock_file)
         log.info("%s is ready at %s (SQLite %s)", bench.name, url, sqlite3.sqlite_version)
-        yield station
+        yield service
 
 
 async def _stop(task: asyncio.Task[None]) -> None:

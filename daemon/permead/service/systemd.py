@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 
 _STATUS_EVERY_S = 5.0
 
@@ -36,7 +36,7 @@ def taking_time() -> Iterator[None]:
         done.set()
 
 
-async def keep_informed(station: Station) -> None:
+async def keep_informed(service: RunningBench) -> None:
     """Pings come from the event loop, so they stop if polling does.
 
     A disk in trouble does not stop them: a restart would lose the readings held in memory.
@@ -47,16 +47,16 @@ async def keep_informed(station: Station) -> None:
     notify("READY=1")
     try:
         while True:
-            notify(f"STATUS={_summary(station)}" + ("\nWATCHDOG=1" if watched else ""))
+            notify(f"STATUS={_summary(service)}" + ("\nWATCHDOG=1" if watched else ""))
             await asyncio.sleep(max(period, 0.05))
     finally:
         notify("STOPPING=1")
 
 
-def _summary(station: Station) -> str:
-    states = [station.recorder.health(name)["state"] for name in station.bench.instruments]
+def _summary(service: RunningBench) -> str:
+    states = [service.recorder.health(name)["state"] for name in service.bench.instruments]
     line = (
         f"Instruments online: {states.count('online')} of {len(states)}. "
-        f"Runs in progress: {len(station.runner.run_ids())}. {station.writer.condition.message}"
+        f"Runs in progress: {len(service.runner.run_ids())}. {service.writer.condition.message}"
     )
     return " ".join(line.split())

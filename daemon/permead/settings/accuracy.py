@@ -2,19 +2,8 @@
 
 from typing import NamedTuple
 
+from permead.settings.keys import Keys, Kind, optional
 from permead.settings.table import Table
-
-_KINDS = {
-    "head": ("length", "pressure", "percentage"),
-    "head_upper": ("length", "pressure", "percentage"),
-    "head_lower": ("length", "pressure", "percentage"),
-    "outflow": ("percentage", "mass", "volume", "flow"),
-    "inflow": ("percentage", "mass", "volume", "flow"),
-    "volume": ("percentage", "mass", "volume"),
-    "temperature": ("temperature",),
-    "time": ("time", "percentage"),
-    "settlement": ("length", "percentage"),
-}
 
 
 class Accuracy(NamedTuple):
@@ -24,17 +13,33 @@ class Accuracy(NamedTuple):
     kind: str
 
 
-def read_accuracy(table: Table) -> dict[str, Accuracy]:
-    """A role has an offset, a gain, or both as in `"0.5 mm + 0.1 %"`."""
-    return {role: _read_role(table, role) for role in _KINDS if table.has(role)}
+def _limit(*measures: str) -> Kind[Accuracy]:
+    """An offset, a gain, or both as in `"0.5 mm + 0.1 %"`."""
+
+    def read(table: Table, role: str) -> Accuracy:
+        accuracy = Accuracy(0.0, 0.0, "")
+        for part in table.text(role).removeprefix("±").removeprefix("+/-").split(" + "):
+            limit = table.parse(role, part, *measures, sign="not negative", difference=True)
+            if limit.kind == "percentage":
+                accuracy = accuracy._replace(gain=limit.value)
+            else:
+                accuracy = accuracy._replace(offset=limit.value, kind=limit.kind)
+        return accuracy
+
+    return Kind("quantity", read, measures, "zero or more")
 
 
-def _read_role(table: Table, role: str) -> Accuracy:
-    accuracy = Accuracy(0.0, 0.0, "")
-    for part in table.text(role).removeprefix("±").removeprefix("+/-").split(" + "):
-        limit = table.parse(role, part, *_KINDS[role], sign="not negative", difference=True)
-        if limit.kind == "percentage":
-            accuracy = accuracy._replace(gain=limit.value)
-        else:
-            accuracy = accuracy._replace(offset=limit.value, kind=limit.kind)
-    return accuracy
+_HEAD = _limit("length", "pressure", "percentage")
+_WATER = _limit("percentage", "mass", "volume", "flow")
+
+
+class AccuracyKeys(Keys):
+    head = optional(_HEAD, "Head", "An offset, a gain, or both: 0.5 mm + 0.1 %", example="0.5 mm")
+    head_upper = optional(_HEAD, "Upper head", example="0.5 mm", rare=True)
+    head_lower = optional(_HEAD, "Lower head", example="0.5 mm", rare=True)
+    outflow = optional(_WATER, "Outflow", example="0.1 %")
+    inflow = optional(_WATER, "Inflow", example="0.1 %", rare=True)
+    volume = optional(_limit("percentage", "mass", "volume"), "Typed volumes", rare=True)
+    temperature = optional(_limit("temperature"), "Thermometer", example="0.2 K")
+    time = optional(_limit("time", "percentage"), "Timer", example="0.2 s", rare=True)
+    settlement = optional(_limit("length", "percentage"), "Dial", example="0.002 mm", rare=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from permead import units
 from permead.records import ROLE_UNITS, Document
-from permead.settings.accuracy import read_accuracy
-from permead.settings.apparatus import read_apparatus
+from permead.settings.accuracy import AccuracyKeys
+from permead.settings.apparatus import ApparatusKeys
 from permead.settings.table import Table, suggest
 
 
@@ -28,8 +28,8 @@ def read_rig(table: Table, channel_units: dict[str, str]) -> Rig:
             table.fail(role, f"{channel} measures a {found}; name a channel that gives a {wanted}")
         if list(channels.values()).count(channel) > 1:
             table.fail(role, f"{channel} has two roles in this rig; give each its own channel")
-    read_accuracy(table.table("accuracy"))
-    read_apparatus(table.table("apparatus"))
+    AccuracyKeys(table.table("accuracy"))
+    ApparatusKeys(table.table("apparatus"))
     table.reject_unknown_keys()
     table.one_of("head", "head_upper", required=False)
     if table.has("head_upper") != table.has("head_lower"):

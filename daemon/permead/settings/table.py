@@ -3,13 +3,15 @@
 import difflib
 import re
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn
 
 from permead import units
 from permead.errors import InputError
 from permead.records import Document
 from permead.units import Quantity
 
+Sign = Literal["positive", "not negative", "any"]
+SIGNS = {"positive": "more than zero", "not negative": "zero or more", "any": ""}
 _LARGEST, _SMALLEST = 1e15, 1e-20
 
 
@@ -49,19 +51,22 @@ class Table:
         self._known.add(key)
         return key in self.data
 
+    def expect(self, keys: Iterable[str]) -> None:
+        self._known.update(keys)
+
     def one_of(self, *keys: str, required: bool = True) -> str | None:
         """Which of several keys that say the same thing is given."""
         given = [key for key in keys if self.has(key)]
         if len(given) > 1:
             self.fail(given[1], f"is given as well as {given[0]}; keep one of them")
         if required and not given:
-            self._missing(*keys)
+            self.missing(*keys)
         return given[0] if given else None
 
     def raw(self, key: str, default: Any = None) -> Any:
         if self.has(key):
             return self.data[key]
-        return self._missing(key) if default is None else default
+        return self.missing(key) if default is None else default
 
     def text(self, key: str, default: str | None = None) -> str:
         value = self.raw(key, default)
@@ -86,7 +91,7 @@ class Table:
         return self._number(key, self.raw(key, default))
 
     def numbers(self, key: str) -> list[float]:
-        return [self._number(key, each) for each in self._list(key)]
+        return [self._number(key, each) for each in self.values(key)]
 
     def integer(self, key: str, default: int | None = None, *, low: int, high: int) -> int:
         value = self.number(key, default)
@@ -108,23 +113,27 @@ class Table:
         key: str,
         *kinds: str,
         default: str | None = None,
-        sign: str = "positive",
+        sign: Sign = "positive",
         difference: bool = False,
     ) -> Quantity:
-        """In SI. `sign` is `positive`, `not negative` or `any`."""
         return self.parse(key, self.raw(key, default), *kinds, sign=sign, difference=difference)
 
-    def si(self, key: str, kind: str, default: str | None = None, sign: str = "positive") -> float:
+    def si(self, key: str, kind: str, default: str | None = None, sign: Sign = "positive") -> float:
         return self.quantity(key, kind, default=default, sign=sign).value
 
-    def optional_si(self, key: str, kind: str, sign: str = "positive") -> float | None:
+    def optional_si(self, key: str, kind: str, sign: Sign = "positive") -> float | None:
         return self.si(key, kind, sign=sign) if self.has(key) else None
 
-    def quantities(self, key: str, *kinds: str, sign: str = "positive") -> list[Quantity]:
-        return [self.parse(key, each, *kinds, sign=sign) for each in self._list(key)]
+    def quantities(self, key: str, *kinds: str, sign: Sign = "positive") -> list[Quantity]:
+        return [self.parse(key, each, *kinds, sign=sign) for each in self.values(key)]
 
     def parse(
-        self, key: str, value: object, *kinds: str, sign: str = "positive", difference: bool = False
+        self,
+        key: str,
+        value: object,
+        *kinds: str,
+        sign: Sign = "positive",
+        difference: bool = False,
     ) -> Quantity:
         """A quantity that is a part of `key`'s value."""
         try:
@@ -133,11 +142,12 @@ class Table:
             self.fail(key, str(error))
         if quantity.value and not _SMALLEST < abs(quantity.value) < _LARGEST:
             self.fail(key, f'"{value}" is beyond any test; check the exponent and the unit')
-        if sign == "positive" and quantity.value <= 0:
-            self.fail(key, f'is "{value}"; it must be more than zero')
-        if sign == "not negative" and quantity.value < 0:
-            self.fail(key, f'is "{value}"; it must be zero or more')
+        self.check_sign(key, quantity.value, sign, value)
         return quantity
+
+    def check_sign(self, key: str, value: float, sign: Sign, typed: object = None) -> None:
+        if (sign == "positive" and value <= 0) or (sign == "not negative" and value < 0):
+            self.fail(key, f'is "{typed or self.raw(key)}"; it must be {SIGNS[sign]}')
 
     def table(self, key: str) -> "Table":
         """Empty when it is absent."""
@@ -170,7 +180,7 @@ class Table:
         for child in self._children.values():
             child.reject_unknown_keys()
 
-    def _missing(self, *keys: str) -> NoReturn:
+    def missing(self, *keys: str) -> NoReturn:
         unread = {key.lower(): key for key in self.data if key not in self._known}
         for key in keys:
             for close in difflib.get_close_matches(key, unread, 1, 0.8):
@@ -182,7 +192,7 @@ class Table:
             self.fail(key, f"should be a table, written [{'.'.join((*self._path, key))}]")
         return self._children.setdefault(step, Table(data, self.file, (*self._path, *step)))
 
-    def _list(self, key: str) -> list[Any]:
+    def values(self, key: str) -> list[Any]:
         values = self.raw(key, [])
         if not isinstance(values, list):
             self.fail(key, "should be a list in square brackets")

@@ -8,13 +8,13 @@ _FINEST = 1000
 """Ticks."""
 
 
-def thinned(readings: list[Reading], limit: int, precious: Collection[int]) -> list[Reading]:
+def thinned(readings: list[Reading], limit: int, in_use: Collection[int]) -> list[Reading]:
     """At most `limit` readings, spread evenly, so that no part of the outage is left blank.
 
     Channels that no run uses give way first, down to a tenth of the room.
     """
-    needed = [each for each in readings if each[1] in precious]
-    idle = [each for each in readings if each[1] not in precious]
+    needed = [each for each in readings if each[1] in in_use]
+    idle = [each for each in readings if each[1] not in in_use]
     idle = _spread(idle, max(limit // 10, limit - len(needed)))
     return sorted(_spread(needed, limit - len(idle)) + idle, key=lambda each: each[0])
 

@@ -55,7 +55,7 @@ def open_for_writing(data_dir: Path) -> Connection:
 
 
 @contextmanager
-def reading(data_dir: Path) -> Iterator[Connection]:
+def read_only(data_dir: Path) -> Iterator[Connection]:
     """A read-only connection, whether or not a daemon is running."""
     path = data_dir / FILE_NAME
     nothing = f"nothing is stored in {data_dir} yet; start with `permead serve` or `run start`"

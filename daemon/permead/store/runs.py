@@ -6,6 +6,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from permead.errors import NotFoundError
 from permead.records import Document
+from permead.results import Result
 from permead.store.schema import checkpoints, results, runs, trials
 
 
@@ -30,7 +31,7 @@ class Revision:
     run_id: int
     revision: int
     test: Document
-    document: Document
+    document: Result
     awaits_broker: bool
 
 
@@ -47,7 +48,7 @@ def end_run(connection: Connection, run_id: int, state: str, tick: int) -> None:
     connection.execute(delete(checkpoints).filter_by(run_id=run_id))
 
 
-def save_result(connection: Connection, test: Document, document: Document) -> None:
+def save_result(connection: Connection, test: Document, document: Result) -> None:
     """A run in progress saves its first revision again and again. Trials get rows at its end."""
     key = {"run_id": document["id"], "revision": document["revision"]}
     final = document["state"] != "running"
@@ -62,7 +63,7 @@ def save_result(connection: Connection, test: Document, document: Document) -> N
         connection.execute(insert(trials), rows)
 
 
-def finish_run(connection: Connection, document: Document, tick: int) -> None:
+def finish_run(connection: Connection, document: Result, tick: int) -> None:
     save_result(connection, get_run(connection, document["id"]).test, document)
     end_run(connection, document["id"], document["state"], tick)
 

@@ -69,7 +69,7 @@ class Writer:
         self.pending = Batch()
         self.listeners: list[Callable[[Batch], None]] = []
         """Each is called with every batch, once it is on disk."""
-        self.precious: Callable[[], Collection[int]] = frozenset
+        self.channels_in_use: Callable[[], Collection[int]] = frozenset
         """The channels whose readings are the last to be given up."""
         self._waiting: list[asyncio.Event] = []
         self._thread = ThreadPoolExecutor(1, "store")
@@ -191,7 +191,7 @@ class Writer:
         readings = self.pending.readings
         if (before := len(readings)) > self._limit:
             since = readings[0][0]
-            readings[:] = thinned(readings, self._limit * 3 // 4, self.precious())
+            readings[:] = thinned(readings, self._limit * 3 // 4, self.channels_in_use())
             self._count_dropped(before - len(readings), since)
         self.condition.held = being_written + len(readings)
 

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 
 from permead import __version__
 from permead.errors import PermeadError
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.web import routes
 from permead.web.bodies import BodyLimit
 from permead.web.convergence import Convergence
@@ -22,7 +22,7 @@ from permead.web.refusals import Refusal, explain
 _TOKEN = HTTPBearer(auto_error=False, description="The bench file's [http] token, if it has one.")
 
 
-def create_app(station: Station) -> FastAPI:
+def create_app(service: RunningBench) -> FastAPI:
     app = FastAPI(
         title="permead",
         summary="A soil permeameter's bench: its instruments, runs and results.",
@@ -33,10 +33,10 @@ def create_app(station: Station) -> FastAPI:
         responses={"4XX": {"model": Refusal, "description": "The request was refused."}},
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.station = station
-    app.state.convergence = Convergence(station.runner)
-    largest_upload = station.bench.http.largest_upload
-    station.status_parts["http"] = lambda: {"max_upload_mb": largest_upload // 1_000_000}
+    app.state.service = service
+    app.state.convergence = Convergence(service.runner)
+    largest_upload = service.bench.http.largest_upload
+    service.status_parts["http"] = lambda: {"max_upload_mb": largest_upload // 1_000_000}
     app.add_middleware(BodyLimit, largest_upload=largest_upload)
     for kind in (PermeadError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, explain)

@@ -4,14 +4,14 @@ from typing import Annotated, Literal
 
 from fastapi import Depends, Request
 
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.export import Style
 from permead.web.convergence import Convergence
 
 
-async def _station(request: Request) -> Station:
-    station: Station = request.app.state.station
-    return station
+async def _running_bench(request: Request) -> RunningBench:
+    service: RunningBench = request.app.state.service
+    return service
 
 
 async def _convergence(request: Request) -> Convergence:
@@ -19,16 +19,16 @@ async def _convergence(request: Request) -> Convergence:
     return convergence
 
 
-TheStation = Annotated[Station, Depends(_station)]
+TheBench = Annotated[RunningBench, Depends(_running_bench)]
 TheConvergence = Annotated[Convergence, Depends(_convergence)]
 
 
 async def _style(
-    station: TheStation,
+    service: TheBench,
     paper: Literal["a4", "letter"] | None = None,
     units: Literal["si", "us"] | None = None,
 ) -> Style:
-    return station.bench.export.style.overridden(paper, units)
+    return service.bench.export.style.overridden(paper, units)
 
 
 TheStyle = Annotated[Style, Depends(_style)]

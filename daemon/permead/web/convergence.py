@@ -6,9 +6,9 @@ This is a picture of the run, not a record: it is kept in memory and begins agai
 import asyncio
 from typing import NamedTuple
 
+from permead.datasheet import Axis, Plot, Series
+from permead.methods.permeability.plots import time_unit
 from permead.records import Document
-from permead.reports.model import Axis, Plot, Series
-from permead.reports.permeability_plots import time_unit
 from permead.runner.runner import Runner
 
 _EVERY_S = 0.5

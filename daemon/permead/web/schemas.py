@@ -7,9 +7,10 @@ from typing import Annotated, Any
 
 from pydantic import WithJsonSchema
 
-from permead.methods.analysis import SAMPLE_KEYS
 from permead.methods.registry import METHODS
 from permead.records import Document
+from permead.settings.keys import keys_of
+from permead.settings.test_file import SampleKeys
 
 
 def _table(description: str, required: tuple[str, ...] = (), /, **keys: Document) -> Document:
@@ -23,7 +24,7 @@ def _optional(kind: str, description: str, **more: Any) -> Document:
 
 _TEXT: Document = {"type": "string"}
 _METHOD: Document = {"enum": list(METHODS)}
-_SAMPLE = _table("What was tested.", (), **dict.fromkeys(SAMPLE_KEYS, _TEXT))
+_SAMPLE = _table("What was tested.", (), **dict.fromkeys(keys_of(SampleKeys), _TEXT))
 
 _TEST = _table(
     'A test file\'s content. A quantity is text with its unit, as in "10.16 ± 0.02 cm".',

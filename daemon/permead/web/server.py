@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
 
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.web.app import create_app
 from permead.web.guard import Guard
 
@@ -19,12 +19,12 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(station: Station, listener: socket.socket) -> AsyncIterator[None]:
+async def serving(service: RunningBench, listener: socket.socket) -> AsyncIterator[None]:
     # Without it, an answer's body waits 40 ms for its headers to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    app = create_app(station)
+    app = create_app(service)
     config = uvicorn.Config(
-        Guard(app, station.bench.http),
+        Guard(app, service.bench.http),
         log_config=None,
         log_level="warning",
         access_log=False,

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from permead.datasheet import Fact, Facts, Grid, Plot, Report, Series, shown
 from permead.records import Document
-from permead.reports.model import Fact, Facts, Grid, Plot, Report, Series, shown
 
 
 def report_json(report: Report) -> Document:

@@ -142,9 +142,9 @@ class Rig:
         self.t, self.room_celsius = end, room
 
 
-def lagged(follower: float, before: float, after: float, dt: float, lag: float) -> float:
-    """Where a first-order follower is once its target has gone evenly from `before` to `after`."""
+def lagged(live_run: float, before: float, after: float, dt: float, lag: float) -> float:
+    """Where a first-order live_run is once its target has gone evenly from `before` to `after`."""
     caught_up = -math.expm1(-dt / lag)
     return (
-        follower + caught_up * (before - follower) + (after - before) * (1 - caught_up * lag / dt)
+        live_run + caught_up * (before - live_run) + (after - before) * (1 - caught_up * lag / dt)
     )

@@ -8,7 +8,7 @@ import asyncio
 import tempfile
 from pathlib import Path
 
-from permead.runner import follower
+from permead.runner import live_run
 from permead.runner.amendments import amend_offline
 from permead.store.backup import back_up
 from permead.store.database import FILE_NAME
@@ -27,20 +27,20 @@ SHEET = {
 
 async def make(folder: Path) -> None:
     """Runs 1 and 2 span a restart, 3 is a sheet, 4 is left in progress, and 1 is then amended."""
-    follower._CHECKPOINT_AFTER_S = 0
+    live_run._CHECKPOINT_AFTER_S = 0
     async with SimulatedBench("fixture", sockets=True) as bench:
         await add_constant_head(bench, k=6.2e-4)
         await add_falling_head(bench, k=8.5e-5)
-        async with in_process(bench, folder) as station:
+        async with in_process(bench, folder) as service:
             for test in bench.tests.values():
-                await station.runner.start(test)
-            await until(lambda: station.runner.live(1)["trials"])
-        async with in_process(bench, folder) as station:
+                await service.runner.start(test)
+            await until(lambda: service.runner.live(1)["trials"])
+        async with in_process(bench, folder) as service:
             for run_id in (1, 2):
-                await ended(station, run_id)
-            await station.runner.start(SHEET)
-            await station.runner.start(bench.tests["falling-head"])
-            await until(lambda: station.runner.live(4)["trials"])
+                await ended(service, run_id)
+            await service.runner.start(SHEET)
+            await service.runner.start(bench.tests["falling-head"])
+            await until(lambda: service.runner.live(4)["trials"])
     request = {"reason": "The boring was left out", "set": {"sample.boring": "B-5"}}
     amend_offline(folder / "data", 1, request, lambda *_: None)
 

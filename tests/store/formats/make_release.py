@@ -18,14 +18,14 @@ from contextlib import asynccontextmanager, closing
 from pathlib import Path
 
 from permead import __version__
-from permead.runner import follower, sheets
+from permead.runner import live_run, sheets
 from permead.runner.amendments import amend_offline
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.bench import read_bench
 from permead.store import clock
 from permead.store.backup import back_up
 from permead.store.checkpoints import checkpoint_of
-from permead.store.database import FILE_NAME, open_for_writing, reading
+from permead.store.database import FILE_NAME, open_for_writing, read_only
 from permead_sim.models.oedometer import Clay, Oedometer
 from permead_sim.models.permeameter import ConstantHeadRig, FallingHeadRig, Soil
 from permead_sim.models.sensor import Sensor
@@ -129,41 +129,41 @@ def typed(method, sample, trials, **keys):
 @asynccontextmanager
 async def serving(bench):
     with closing(open_for_writing(bench.data_dir)) as connection:
-        station = Station(bench, connection)
-        writing = asyncio.create_task(station.writer.run())
-        running = asyncio.create_task(station.runner.run())
-        yield station
+        service = RunningBench(bench, connection)
+        writing = asyncio.create_task(service.writer.run())
+        running = asyncio.create_task(service.runner.run())
+        yield service
         running.cancel()
-        station.writer.close()
+        service.writer.close()
         await writing
 
 
-async def play(station, test, read, every, seconds=None, note=None):
+async def play(service, test, read, every, seconds=None, note=None):
     """Until the run ends by itself, or for so many seconds."""
     PlayedHost.seconds += 600
-    run_id, t, writer = (await station.runner.start(test))["id"], 0, station.writer
+    run_id, t, writer = (await service.runner.start(test))["id"], 0, service.writer
     if note:
-        await station.runner.send(run_id, "note", {"text": note, "by": "Lab 2", "time": None})
-    while run_id in station.runner.run_ids() and t < (seconds or 1e5):
+        await service.runner.send(run_id, "note", {"text": note, "by": "Lab 2", "time": None})
+    while run_id in service.runner.run_ids() and t < (seconds or 1e5):
         for _ in range(20):
             t += every
             PlayedHost.seconds += every
-            tick, ids = writer.clock.now(), station.recorder.channel_ids
+            tick, ids = writer.clock.now(), service.recorder.channel_ids
             writer.pending.readings += [(tick, ids[n], v, 0, None) for n, v in read(t).items()]
         await writer.pending.committed.wait()
     return run_id
 
 
-async def fill_in(station, sample, **masses):
+async def fill_in(service, sample, **masses):
     blank = dict.fromkeys(("can", "wet", "dry"), "?")
-    run_id = (await station.runner.start(file_of("water-content", sample, trials=[blank])))["id"]
+    run_id = (await service.runner.start(file_of("water-content", sample, trials=[blank])))["id"]
     for key, text in masses.items():
-        await sheets.enter(station, run_id, f"trials.1.{key}", text)
+        await sheets.enter(service, run_id, f"trials.1.{key}", text)
     return run_id
 
 
 def has_checkpoint(bench, run_id):
-    with reading(bench.data_dir) as connection:
+    with read_only(bench.data_dir) as connection:
         return checkpoint_of(connection, run_id) is not None
 
 
@@ -171,22 +171,22 @@ async def make(bench):
     fixed = {"collect_for": "30 s", "repeats": 3}
     volumes = [{"head": "6 cm", "volume": f"{n} mL", "time": "60 s"} for n in (118, 120, 122)]
     times = [{"time": f"{n} s"} for n in (63.1, 46.0, 63.9)]
-    async with serving(bench) as station:
-        await play(station, permeability("constant-head", "S1", 0.74), constant(3e-4, 1), 1)
+    async with serving(bench) as service:
+        await play(service, permeability("constant-head", "S1", 0.74), constant(3e-4, 1), 1)
         test = permeability("falling-head", "S2", 0.62, **MARKS)
-        await play(station, test, falling(5e-6, 2), 2, note="De-aired water")
-        await play(station, permeability("falling-head", "S3", 0.58), falling(3e-6, 3, 0.2), 4)
-        await station.runner.start(typed("constant-head", "S4", volumes))
-        await play(station, consolidation("S5"), oedometer(5), 40)
-        sheet = await fill_in(station, "S2", can="20 g", wet="140 g", dry="120 g")
-        await sheets.finish(station, sheet)
+        await play(service, test, falling(5e-6, 2), 2, note="De-aired water")
+        await play(service, permeability("falling-head", "S3", 0.58), falling(3e-6, 3, 0.2), 4)
+        await service.runner.start(typed("constant-head", "S4", volumes))
+        await play(service, consolidation("S5"), oedometer(5), 40)
+        sheet = await fill_in(service, "S2", can="20 g", wet="140 g", dry="120 g")
+        await sheets.finish(service, sheet)
         test = permeability("falling-head", "S7", 0.6, **MARKS)
-        await station.runner.send(await play(station, test, falling(4e-6, 7), 2, 200), "stop")
+        await service.runner.send(await play(service, test, falling(4e-6, 7), 2, 200), "stop")
         test = permeability("falling-head", "S8", 0.64, **MARKS, repeats=4)
-        await play(station, test, falling(6e-6, 8), 2)
-        await play(station, permeability("constant-head", "S9", 0.7, **fixed), constant(2e-4, 9), 1)
+        await play(service, test, falling(6e-6, 8), 2)
+        await play(service, permeability("constant-head", "S9", 0.7, **fixed), constant(2e-4, 9), 1)
         test = typed("falling-head", "S10", times, **MARKS, standpipe_area="0.3 cm2")
-        await station.runner.start(test)
+        await service.runner.start(test)
 
     for run_id, request in (
         (8, {"exclude_trials": [2], "reason": "Air in the line"}),
@@ -196,13 +196,13 @@ async def make(bench):
     ):
         amend_offline(bench.data_dir, run_id, request | {"by": "Lab 2"}, lambda _: None)
 
-    follower._CHECKPOINT_AFTER_S = 0
-    async with serving(bench) as station:
-        await play(station, consolidation("S11"), oedometer(11), 40, 2.5 * STEP_S)
-        await fill_in(station, "S12", can="21 g", wet="131 g")
+    live_run._CHECKPOINT_AFTER_S = 0
+    async with serving(bench) as service:
+        await play(service, consolidation("S11"), oedometer(11), 40, 2.5 * STEP_S)
+        await fill_in(service, "S12", can="21 g", wet="131 g")
         test = permeability("falling-head", "S13", 0.62, **MARKS, repeats=6)
-        last = await play(station, test, falling(5e-6, 13), 2, 320)
-        while len(station.runner.last_saved(last)["trials"]) < 3 or not has_checkpoint(bench, last):
+        last = await play(service, test, falling(5e-6, 13), 2, 320)
+        while len(service.runner.last_saved(last)["trials"]) < 3 or not has_checkpoint(bench, last):
             await asyncio.sleep(0.1)
 
 

@@ -19,7 +19,7 @@ from permead.reports.text import as_text
 from permead.settings.bench import read_bench
 from permead.settings.files import read_toml
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -62,7 +62,7 @@ def run(args: Namespace) -> None:
 def _results(argument: str, config: Path | None) -> Iterator[tuple[str, Document]]:
     path = Path(argument)
     if argument.isdecimal() and len(argument) < 20:
-        with reading(read_bench(config).data_dir) as connection:
+        with read_only(read_bench(config).data_dir) as connection:
             yield f"run {int(argument)}", runs.get_revision(connection, int(argument)).document
     elif path.suffix.lower() == ".toml":
         yield str(path), analyse(read_toml(path))

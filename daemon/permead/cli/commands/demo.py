@@ -15,7 +15,7 @@ from permead.exports.formats import export
 from permead.exports.record import stored_record
 from permead.records import Document
 from permead.reports.text import aligned
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.service.daemon import running
 from permead.settings.bench import read_bench
 from permead_sim.benches.bench import SimulatedBench, as_toml, free_port
@@ -55,19 +55,19 @@ async def _demo(folder: Path, args: Namespace) -> None:
         broker = f"127.0.0.1:{free_port()}"
         simulated.settings["mqtt"] = {"embedded": broker}
         bench_file = simulated.write_files(folder)
-        async with running(read_bench(bench_file)) as station:
+        async with running(read_bench(bench_file)) as service:
             if oedometer:
-                simulated.keep_running(_attend(Technician(oedometer), station))
-            url = daemon_url(station.bench)
+                simulated.keep_running(_attend(Technician(oedometer), service))
+            url = daemon_url(service.bench)
             print(f"A simulated bench is running: page at {url}, MQTT at {broker}\n", flush=True)
-            await _until_online(station)
+            await _until_online(service)
             ids = {
-                name: (await station.runner.start(test))["id"]
+                name: (await service.runner.start(test))["id"]
                 for name, test in simulated.tests.items()
                 if (name == "consolidation") == args.consolidation
             }
-            if await _follow(station, set(ids.values()), stop):
-                await asyncio.to_thread(_report, station.bench.data_dir, simulated, ids)
+            if await _follow(service, set(ids.values()), stop):
+                await asyncio.to_thread(_report, service.bench.data_dir, simulated, ids)
             if args.keep and not stop.is_set():
                 print(
                     f"\nThe page is at {url} until Ctrl-C. Commands take --config {bench_file}\n"
@@ -77,24 +77,24 @@ async def _demo(folder: Path, args: Namespace) -> None:
                 await stop.wait()
 
 
-async def _until_online(station: Station) -> None:
+async def _until_online(service: RunningBench) -> None:
     """A run records who its instruments are as it starts."""
     for _ in range(100):
-        if all(each.health.online for each in station.recorder.instruments.values()):
+        if all(each.health.online for each in service.recorder.instruments.values()):
             return
         await asyncio.sleep(0.05)
 
 
-async def _attend(technician: Technician, station: Station) -> None:
+async def _attend(technician: Technician, service: RunningBench) -> None:
     while True:
-        technician.attend(station.runner.in_progress())
+        technician.attend(service.runner.in_progress())
         await asyncio.sleep(0.2)
 
 
-async def _follow(station: Station, ids: set[int], stop: asyncio.Event) -> bool:
+async def _follow(service: RunningBench, ids: set[int], stop: asyncio.Event) -> bool:
     """Whether the runs reached their end."""
     for _ in range(_LONGEST_S):
-        runs = [live for live in station.runner.in_progress() if live["run"] in ids]
+        runs = [live for live in service.runner.in_progress() if live["run"] in ids]
         if not runs or stop.is_set():
             return not runs
         for live in runs:

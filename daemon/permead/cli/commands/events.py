@@ -7,7 +7,7 @@ from permead.records import Document
 from permead.reports.text import aligned
 from permead.settings.bench import read_bench
 from permead.store.clock import Calendar
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.readings import FOREVER, events_between
 
 
@@ -17,7 +17,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    with reading(read_bench(args.config).data_dir) as connection:
+    with read_only(read_bench(args.config).data_dir) as connection:
         calendar = Calendar(connection)
         events = [
             {"time": calendar.iso(tick), "kind": kind, "run": run_id, "data": data}

@@ -9,7 +9,7 @@ from permead.errors import InputError
 from permead.settings.bench import read_bench
 from permead.settings.table import suggest
 from permead.store.clock import Calendar
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.readings import FOREVER, all_channels, readings_between
 from permead.store.schema import QUALITIES
 
@@ -21,7 +21,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    with reading(read_bench(args.config).data_dir) as connection:
+    with read_only(read_bench(args.config).data_dir) as connection:
         known = all_channels(connection)
         wanted = {each.id: each for each in known if args.channel in (None, each.name)}
         if args.channel and not wanted:

@@ -6,8 +6,8 @@ from pathlib import Path
 from permead.cli.common import add_config, print_json
 from permead.cli.report_output import add_report_options, put_out
 from permead.cli.result_files import read_results, result_paths
+from permead.datasheet import Facts, Report
 from permead.errors import InputError
-from permead.reports.model import Facts, Report
 from permead.reports.sample import describe, overview
 from permead.reports.text import as_text
 from permead.samples.sample import choose, of_project, samples_of

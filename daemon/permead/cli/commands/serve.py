@@ -35,10 +35,10 @@ async def _serve(bench: Bench) -> None:
     stop = stop_event()
     async with AsyncExitStack() as stack:
         with systemd.taking_time():
-            station = await stack.enter_async_context(running(bench))
+            service = await stack.enter_async_context(running(bench))
         # A full collection would otherwise walk every imported module, while polls wait.
         gc.freeze()
-        stack.callback(asyncio.create_task(systemd.keep_informed(station)).cancel)
+        stack.callback(asyncio.create_task(systemd.keep_informed(service)).cancel)
         await stop.wait()
     # All is on disk. A thread that still waits for a broker's name or handshake is left behind.
     last_resort = threading.Timer(2, os._exit, [0])

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from permead import units
 from permead.exports.ags.dictionary import SAMPLE_TYPES
-from permead.exports.ags.text import Row, ascii_line
+from permead.exports.ags.text import ascii_line
+from permead.methods.ags import Row
 from permead.records import Document
 
 NOT_STATED = "Not stated"

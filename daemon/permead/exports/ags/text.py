@@ -7,10 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from anyascii import anyascii
 
+from permead.datasheet import Cell
 from permead.exports.ags.dictionary import CODES, GROUPS, KEYS, TYPES, UNITS, Heading
-from permead.reports.model import Cell
-
-Row = dict[str, Cell]
+from permead.methods.ags import Row
 
 _SIGNS = str.maketrans({"±": "+/-", "µ": "u", "°": "deg", "·": "*", "√": "sqrt "})
 

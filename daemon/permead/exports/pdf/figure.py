@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from reportlab.lib.colors import Color, HexColor, white
 from reportlab.platypus import Flowable
 
+from permead.datasheet import Plot, Series
 from permead.exports.pdf.axes import scale_for
 from permead.exports.pdf.text import BOLD, INK, MUTED, REGULAR, RULE, shortened, width_of
 from permead.exports.plotting import COLOURS, fits, looks_of
-from permead.reports.model import Plot, Series
 
 Point = tuple[float, float]
 

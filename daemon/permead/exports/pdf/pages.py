@@ -19,6 +19,7 @@ from reportlab.platypus import (
 )
 
 from permead import __version__
+from permead.datasheet import Fact, Facts, Grid, Plot, Report
 from permead.exports.pdf.figure import Figure
 from permead.exports.pdf.signatures import signatures
 from permead.exports.pdf.tables import (
@@ -30,7 +31,6 @@ from permead.exports.pdf.tables import (
 )
 from permead.exports.pdf.text import ACCENT, MUTED, REGULAR, RULE, SMALL, paragraph, shortened
 from permead.exports.plotting import drawable_plots
-from permead.reports.model import Fact, Facts, Grid, Plot, Report
 
 Sections = Sequence[Facts | Grid]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from reportlab.platypus import Flowable, Paragraph, Table
 
+from permead.datasheet import Cell, Column, Fact, Grid, shown
 from permead.exports.pdf.text import (
     ACCENT,
     INK,
@@ -20,7 +21,6 @@ from permead.exports.pdf.text import (
     width_of,
 )
 from permead.records import Document
-from permead.reports.model import Cell, Column, Fact, Grid, shown
 
 Command = tuple[Any, ...]
 

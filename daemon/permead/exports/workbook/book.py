@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from permead.reports.model import Cell
+from permead.datasheet import Cell
 
 Sheet = Any
 """XlsxWriter has no type annotations."""

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from permead.datasheet import Axis, Cell, Plot, Series
 from permead.exports.plotting import COLOURS, drawable_plots, looks_of
 from permead.exports.rows import heading
 from permead.exports.workbook.book import Book
 from permead.records import Document
-from permead.reports.model import Axis, Cell, Plot, Series
 
 _SIZE = {"width": 620, "height": 380}
 _ROWS_EACH, _COLUMNS_EACH = 20, 10

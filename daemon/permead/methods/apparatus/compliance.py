@@ -3,9 +3,10 @@
 import math
 
 from permead.methods.apparatus.fits import Level, Measured, level_of
-from permead.methods.apparatus.keys import Plan
 from permead.methods.apparatus.machine import STILL_M, Check, Outcome, too_few_readings, typed
 from permead.methods.apparatus.phases import Phase, Seen
+from permead.methods.apparatus.plan import Plan
+from permead.methods.apparatus.result import Measurement
 from permead.methods.findings import Finding
 from permead.records import Document
 
@@ -42,7 +43,7 @@ class Compliance(Check):
 
     def outcome(self) -> Outcome:
         plan = self.plan
-        figures: Document = dict.fromkeys(("compliance_m2", "compliance_limit_m2", "rise_m"))
+        figures = Measurement(compliance_m2=None, compliance_limit_m2=None, rise_m=None)
         figures["volume_m3"] = plan.volume.value
         if self.phase != Phase.DONE or self._seen is None or self._before is None:
             return Outcome(figures, None, [self._why_not()])

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from permead.methods.apparatus.fits import FEWEST_READINGS, Measured, level_of, regress
-from permead.methods.apparatus.keys import TOTALS, Plan
 from permead.methods.apparatus.machine import Check, Outcome, typed
 from permead.methods.apparatus.phases import Phase, Seen
+from permead.methods.apparatus.plan import TOTALS, Plan
+from permead.methods.apparatus.result import EmptyCellRow
 from permead.methods.apparatus.zero import LEAST_FLOW_M3_S
 from permead.methods.findings import Finding
 from permead.physics import water
@@ -73,12 +74,12 @@ class EmptyCell(Check):
         celsius = float(read.means()[1].mean()) if read.count else self.channels.celsius.latest
         share = math.hypot(plan.head_gain, REPEATABILITY)
         limit = math.hypot(head.limit, plan.zero.limit or 0.0, share * head.value)
-        celsius = plan.celsius if celsius is None else celsius
+        celsius = plan.test.temperature if celsius is None else celsius
         self.points.append(Point(Measured(head.value, limit), flow, celsius))
 
     def outcome(self) -> Outcome:
         points = sorted(map(at_20, self.points), key=lambda each: each.flow.value)
-        rows = [
+        rows: list[EmptyCellRow] = [
             {
                 "head_m": head.value,
                 "head_limit_m": head.limit,
@@ -145,7 +146,11 @@ class EmptyCellFlows(EmptyCell):
         return (*self.channels.head_roles, "outflow")
 
     def words(self) -> Document:
-        return {"kept": len(self.points), "next": len(self.points) + 1, "flows": self.plan.flows}
+        return {
+            "kept": len(self.points),
+            "next": len(self.points) + 1,
+            "flows": self.plan.test.flows,
+        }
 
     def observe(self) -> Seen | None:
         if self.phase == Phase.WAITING:
@@ -167,7 +172,7 @@ class EmptyCellFlows(EmptyCell):
         if any(1 / DISTINCT_FLOWS < flow.value / each < DISTINCT_FLOWS for each in self._flows):
             return Seen.SAME_FLOW
         self._seen = head, flow
-        return Seen.ENOUGH if len(self.points) + 1 == self.plan.flows else Seen.NEW_FLOW
+        return Seen.ENOUGH if len(self.points) + 1 == self.plan.test.flows else Seen.NEW_FLOW
 
     def keep(self) -> None:
         if self._seen:

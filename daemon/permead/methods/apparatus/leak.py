@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from permead.methods.apparatus.fits import FEWEST_READINGS, Measured, rate_of, smooth_rates
-from permead.methods.apparatus.keys import Plan
 from permead.methods.apparatus.machine import Check, Outcome, too_few_readings, typed
 from permead.methods.apparatus.phases import Phase, Seen
+from permead.methods.apparatus.plan import Plan
 from permead.methods.apparatus.readings import Array, Series
+from permead.methods.apparatus.result import Measurement
 from permead.methods.apparatus.zero import WEATHER_M, is_absolute
 from permead.methods.findings import Finding
 
@@ -97,7 +98,7 @@ class Leak(Check):
             return self._kept
         if not self.is_stopped and self.watched.count >= FEWEST_READINGS:
             return self._measured()
-        figures = dict.fromkeys(("leak_m3_s", "leak_limit_m3_s", "watched_s"))
+        figures = Measurement(leak_m3_s=None, leak_limit_m3_s=None, watched_s=None)
         return Outcome(figures | {"temperature_fitted": False}, None, [self.why_not()])
 
     def why_not(self) -> Finding:
@@ -131,7 +132,7 @@ class Leak(Check):
         limit, loss, is_fitted = min(fits)
         limit = math.hypot(limit, *self.other_limits(loss))
         leak = Measured(loss, math.hypot(limit, self.repeatability * loss))
-        figures = {
+        figures: Measurement = {
             "leak_m3_s": leak.value,
             "leak_limit_m3_s": leak.limit,
             "watched_s": series.span,

@@ -5,9 +5,10 @@ from abc import abstractmethod
 from typing import Any, NamedTuple
 
 from permead.methods.apparatus.fits import FEWEST_READINGS, Measured, level_of, rate_of
-from permead.methods.apparatus.keys import TOTALS, Plan
 from permead.methods.apparatus.phases import GUIDES, TRANSITIONS, Action, Phase, Procedure, Seen
+from permead.methods.apparatus.plan import TOTALS, Plan
 from permead.methods.apparatus.readings import Channels, Series, Window
+from permead.methods.apparatus.result import Figures, Measurement
 from permead.methods.findings import Finding, judged
 from permead.methods.machine import Machine
 from permead.records import Document, Event, Frame
@@ -20,8 +21,7 @@ STILL_M = 0.0005
 
 
 class Outcome(NamedTuple):
-    figures: Document
-    """The check's own keys of the result."""
+    figures: Measurement
     entry: Any
     """Its value as it is typed under [apparatus], if it has one."""
     findings: list[Finding]
@@ -131,7 +131,7 @@ class Check(Machine):
             "time_left_s": max(0.0, plan.duration - self.watched.span) if self.is_timed else None,
         }
 
-    def result(self) -> Document:
+    def result(self) -> Figures:
         check = GUIDES[Procedure(self.plan.procedure)].check
         figures, entry, findings = self.outcome()
         has_ended = self.done or self.is_stopped

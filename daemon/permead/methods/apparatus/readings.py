@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from permead.methods.apparatus.keys import head_roles
+from permead.methods.apparatus.plan import head_roles
 from permead.physics import water
 from permead.records import Frame
 

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from permead.methods.apparatus.fits import Level, Measured, level_of
-from permead.methods.apparatus.keys import Plan, head_roles
 from permead.methods.apparatus.machine import STILL_M, Check, Outcome, too_few_readings, typed
 from permead.methods.apparatus.phases import Phase, Seen
+from permead.methods.apparatus.plan import Plan, head_roles
+from permead.methods.apparatus.result import Measurement
 from permead.methods.findings import Finding
 
 LEVELLING_M = 0.0005
@@ -65,7 +66,7 @@ class Zero(Check):
                 "that far from the outlet's level, use `permead zero` on its channel."
             )
             findings.append(Finding("zero-implausible", "warning", message))
-        figures = {"zero_m": zero.value, "zero_limit_m": zero.limit}
+        figures: Measurement = {"zero_m": zero.value, "zero_limit_m": zero.limit}
         return Outcome(figures, typed(zero, 1e3, "mm"), findings)
 
     def _why_not(self) -> Finding:

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permead.methods.specimen import read_specimen
+from permead.methods.permeability.keys import SpecimenKeys
+from permead.methods.specimen import Specimen, area_of
 from permead.physics.water import GRAVITY
 from permead.records import Document
-from permead.settings.accuracy import read_accuracy
+from permead.settings.accuracy import AccuracyKeys
 from permead.settings.table import Table
+from permead.units import Quantity
 
 MOST_STEPS = 200
 _DAY = 86400.0
@@ -85,7 +87,7 @@ class Plan:
 def read_plan(file: Table, needs_height: bool = True) -> Plan:
     test, picks = file.table("test"), file.table("picks")
     specimen = _specimen(file.table("specimen"), needs_height)
-    read_accuracy(file.table("accuracy"))
+    AccuracyKeys(file.table("accuracy"))
     seating = test.si("seating_stress", "pressure", "0 kPa", "not negative") / 1000
     stresses = _stresses(test, specimen["area_m2"], seating)
     dial = test.choice("dial", ("auto", "up", "down"), "auto")
@@ -133,7 +135,9 @@ def stress_of_load(test: Table, load: float, kind: str, area: float | None) -> f
 def _specimen(table: Table, needs_height: bool) -> Document:
     """cv needs only the height, and a sheet of void ratios not even that."""
     if any(map(table.has, ("diameter", "area", "mass", "dry_mass"))):
-        document = read_specimen(table).document()
+        keys = SpecimenKeys(table)
+        area = area_of(keys.diameter, keys.area) or Quantity(0)
+        document: Document = dict(Specimen(area, keys.length, keys).row())
     else:
         has_height = needs_height or table.has("length")
         water = table.optional_si("water_content", "percentage", "not negative")

@@ -53,7 +53,7 @@ def answer_of(
     random |= {"fit": fit.conductance.over(value), "scatter": scatter.over(value)}
     conditions = model.conditions
     celsius = conditions.temperature.at(curve.t[np.append(used, False) | np.append(False, used)])
-    typed = None if len(conditions.temperature.t) > 1 else conditions.plan.temperature
+    typed = None if len(conditions.temperature.t) > 1 else conditions.plan.test.temperature
     # Among readings by eye, a missed top-up looks like any other scatter.
     wander = min(n.scatter / 2 if balance.is_by_eye else n.wander for n in (fit.noise, noise))
     return Answer(

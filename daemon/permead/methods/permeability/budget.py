@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from permead.methods.permeability.keys import Plan, metres
+from permead.methods.permeability.plan import Plan, metres
 from permead.physics import water
 from permead.settings.accuracy import Accuracy
 from permead.units import Quantity
@@ -59,7 +59,7 @@ def _head_accuracies(plan: Plan) -> dict[str, Accuracy]:
 
 def _stated_zero_limit(plan: Plan) -> float | None:
     """The widest that is stated, since they all speak of the one zero."""
-    offset, zero = plan.head_offset, plan.apparatus.zero
+    offset, zero = plan.test.head_offset, plan.apparatus.zero
     typed = plan.collection.head if plan.collection else None
     limits = [each.limit for each in (zero, typed) if each]
     if offset.limit is not None:
@@ -119,7 +119,7 @@ def _of_head(plan: Plan, typical: Typical) -> Iterator[Limit]:
     # A fall depends on ratios of heads alone, so a gain cancels.
     for role, accuracy in _head_accuracies(plan).items() if plan.collection else ():
         yield Limit(f"{role} gain", accuracy.gain, False, "Calibrate the head channel.")
-    pressure = plan.applied_pressure
+    pressure = plan.test.applied_pressure
     limit = _stated("applied pressure", pressure, _PRESSURE, "Use a finer pressure gauge.")
     yield limit._replace(share=limit.share * water.head_of(pressure.value, 20) / typical.head)
 
@@ -127,7 +127,7 @@ def _of_head(plan: Plan, typical: Typical) -> Iterator[Limit]:
 def _of_standpipe(plan: Plan) -> Iterator[Limit]:
     assert plan.standpipe is not None
     advice = "Find the standpipe's area by weighing the water that it holds."
-    pipe, tailwater = plan.standpipe.area, plan.standpipe.tailwater_area
+    pipe, tailwater = plan.standpipe.area, plan.standpipe.tailwater
     compliance = plan.apparatus.compliance or Quantity(0.0)
     # Each counts by its share of the area that the flow is worked out with.
     per_area = plan.water_per_head / plan.inlet_area**2
@@ -162,10 +162,10 @@ def _of_temperature(plan: Plan, typical: Typical) -> Limit:
 
 def _of_cell(plan: Plan, typical: Typical) -> Iterator[Limit]:
     """As shares of the resistance that is in series with the soil."""
-    if plan.plates and plan.plate_conductivity and plan.plate_thickness:
+    if plan.plates and plan.test.plate_conductivity and plan.test.plate_thickness:
         advice = "Run the plates with no soil, to find their k."
-        limit = _stated("plates", plan.plate_conductivity, _PLATE, advice)
-        thickness = _stated("plates", plan.plate_thickness, 0.0, advice)
+        limit = _stated("plates", plan.test.plate_conductivity, _PLATE, advice)
+        thickness = _stated("plates", plan.test.plate_thickness, 0.0, advice)
         yield limit._replace(share=math.hypot(limit.share, thickness.share))
     elif plan.empty_cell:
         pairs = plan.apparatus.empty_cell

@@ -7,12 +7,12 @@ from statistics import fmean
 from permead.methods.findings import Finding
 from permead.methods.permeability.budget import head_zero_limit
 from permead.methods.permeability.evidence import Answer, Evidence
-from permead.methods.permeability.keys import Plan
 from permead.methods.permeability.notes import apparatus_notes
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.plausibility import unusual_values
+from permead.methods.permeability.result import Conductivity
 from permead.methods.permeability.trial import HalfTimes, Trial
 from permead.physics.uncertainty import Estimate, added, mean_of
-from permead.records import Document
 
 _LARGE_OFFSET = (0.03, 0.05)
 """A fitted zero that moves k by this much is a fault: the less where it is beyond the interval."""
@@ -26,14 +26,17 @@ _BEND_CAUSES = (
 )
 
 
-def findings_of(plan: Plan, evidence: Evidence, stated: Document) -> Iterator[Finding]:
+def findings_of(
+    plan: Plan, evidence: Evidence, stated: Conductivity, bound: float | None
+) -> Iterator[Finding]:
     answer, used, k = evidence.answer, evidence.used, stated["k_ref_m_s"]
+    margin_pct = stated["uncertainty_pct"]
     yield from evidence.findings
-    if answer is None or k is None:
-        yield from _no_answer(plan, evidence, stated["k_upper_bound_m_s"])
+    if answer is None or k is None or margin_pct is None:
+        yield from _no_answer(plan, evidence, bound)
         return
     yield from _wander(plan, answer)
-    yield from _bend(plan, answer, stated["uncertainty_pct"] / 100)
+    yield from _bend(plan, answer, margin_pct / 100)
     yield from _drift(plan, answer)
     yield from _scatter(plan, used, answer.conductance, k)
     yield from _non_darcy(evidence, stated["laminar_gradient"])
@@ -41,12 +44,12 @@ def findings_of(plan: Plan, evidence: Evidence, stated: Document) -> Iterator[Fi
     yield from _evaporation(plan, used, evidence.idle_loss)
     yield from unusual_values(plan, used, k)
     yield from apparatus_notes(plan, used, answer.temperature_range, k)
-    if stated["uncertainty_pct"] > 100 * plan.limits.resolution:
+    if margin_pct > 100 * plan.limits.resolution:
         largest = stated["budget"][0]
         yield Finding(
             "low-resolution",
             "warning",
-            f"The readings give k only within ±{stated['uncertainty_pct']:.0f} %, over the limit "
+            f"The readings give k only within ±{margin_pct:.0f} %, over the limit "
             f"of {plan.limits.resolution:.0%}. The largest source is {largest['source']}. "
             f"{largest['advice']}",
         )
@@ -119,7 +122,7 @@ def _wander(plan: Plan, answer: Answer) -> Iterator[Finding]:
 
 
 def _bend(plan: Plan, answer: Answer, margin: float) -> Iterator[Finding]:
-    limit = plan.standpipe.fitted_offset_limit if plan.standpipe else None
+    limit = plan.standpipe.fit_head_offset if plan.standpipe else None
     moved, offset = answer.corrections.get("head zero", 0.0), 100 * answer.offset
     least = min(max(_LARGE_OFFSET[0], margin), _LARGE_OFFSET[1])
     is_large = abs(moved) > least and abs(answer.offset) > head_zero_limit(plan)

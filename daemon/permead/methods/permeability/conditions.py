@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from permead.methods.findings import Finding
-from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.record import HEAD_ROLES as HEAD_ROLES
 from permead.methods.permeability.record import Record
 from permead.physics import water
@@ -47,7 +47,7 @@ class Conditions:
         self.marks: tuple[float, float] = (math.inf, 0.0)
         """The heads between which a fall is timed."""
         if keys := plan.standpipe:
-            gas = water.head_of(plan.applied_pressure.value, plan.reference)
+            gas = water.head_of(plan.test.applied_pressure.value, plan.reference)
             start = keys.head_start.value + gas if keys.head_start else math.inf
             self.marks = (start, keys.head_end.value + gas if keys.head_end else 0.0)
 
@@ -55,7 +55,7 @@ class Conditions:
         return pascals / (np.interp(self.temperature.at(t), _CELSIUS, _DENSITY) * water.GRAVITY)
 
     def pressure_head(self, t: Floats) -> Floats:
-        return self.head_of(self.plan.applied_pressure.value, t)
+        return self.head_of(self.plan.test.applied_pressure.value, t)
 
     def corrected_time(self, t: Floats) -> Floats:
         """∫ η_ref/η dt. In this time, k is constant whatever the temperature does."""
@@ -147,7 +147,7 @@ class Conditions:
         return blocks if self.record.is_live else blocks.only(np.delete(np.arange(len(t)), slips))
 
     def _temperature(self) -> Blocks:
-        blocks, typed = self.blocks.get("temperature"), self.plan.temperature
+        blocks, typed = self.blocks.get("temperature"), self.plan.test.temperature
         if blocks is None or (typed and not len(blocks.t)):
             assert typed is not None
             return Blocks.of(np.zeros(1), np.array([typed.value]))
@@ -170,7 +170,7 @@ class Conditions:
             if not len((below := self._metres(lower)).t):
                 return below
             head = head._replace(value=head.value - below.at(head.t))
-        offset, t = plan.head_offset, head.t
+        offset, t = plan.test.head_offset, head.t
         added = self.head_of(offset.value, t) if offset.kind == "pressure" else offset.value
         # A zero on record says nothing of the channel once it has been zeroed again.
         added = added + self.pressure_head(t) - zero * (t <= self.record.zeroed_at)

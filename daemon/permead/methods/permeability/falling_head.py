@@ -2,17 +2,23 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from permead.methods.machine import Finished, Machine, Source
+from permead.methods.method import Method
+from permead.methods.permeability.ags import ags_group
 from permead.methods.permeability.balance import Balance
+from permead.methods.permeability.data_sheet import data_sheet
 from permead.methods.permeability.evidence import Answer
-from permead.methods.permeability.keys import read_plan
+from permead.methods.permeability.keys import FallingHeadFile
 from permead.methods.permeability.look import Look
 from permead.methods.permeability.phases import FALLING_HEAD, Seen
+from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.result import PERMEABILITY
 from permead.methods.permeability.run import Run
-from permead.methods.permeability.sheets import falling_head_sheet, is_sheet
+from permead.methods.permeability.sheets import falling_head_sheet
 from permead.methods.permeability.standpipe import standpipe_balance
 from permead.methods.permeability.terms import DAY, Model
 from permead.methods.permeability.trial import (
@@ -26,7 +32,6 @@ from permead.methods.permeability.trial import (
 )
 from permead.physics.noise import Curve
 from permead.physics.water_balance import Fit
-from permead.settings.table import Table
 from permead.signals.arrays import Mask, spans_of
 
 _EMPTY = 0.01
@@ -42,14 +47,6 @@ _ZERO_SHOWN = 0.01
 """As a share of the head: how well a first fall must show its zero and any leak before it ends."""
 _PATIENCE = ((3, 0.25), (14, 0.0))
 """After these days and this share of its head it ends all the same, and lists what is unchecked."""
-
-
-def build(file: Table, source: Source | None) -> Machine:
-    sheet = is_sheet(file, source)
-    plan = read_plan(file, source, falling=True)
-    if sheet or source is None:
-        return Finished(falling_head_sheet(plan, file))
-    return Run(plan, source, FallingHead)
 
 
 class FallingHead(Look):
@@ -134,3 +131,25 @@ class FallingHead(Look):
             return None
         model = Model(self.conditions, balance, balance.used, self.survey)
         return Seen.TOO_SHORT_A_FALL if model.zero_error > _ZERO_SHOWN else None
+
+
+def _build(file: FallingHeadFile, source: Source | None) -> Machine:
+    plan = Plan(file, source)
+    return (
+        Run(plan, source, FallingHead)
+        if source
+        else Finished(falling_head_sheet(plan, file.trials))
+    )
+
+
+METHOD = Method(
+    title="Falling head",
+    family=PERMEABILITY,
+    keys=FallingHeadFile,
+    build=_build,
+    data_sheet=data_sheet,
+    ags=partial(ags_group, cell="FHP"),
+    roles=("head", "head_upper"),
+    apparatus_checks=("zero", "standpipe-leak", "compliance", "empty-cell"),
+    analysis_version=2,
+)

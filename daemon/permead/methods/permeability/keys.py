@@ -1,216 +1,254 @@
-"""What a permeability test file says, in SI."""
+"""The keys of the two permeability tests' files."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from permead.methods.machine import Source
-from permead.methods.permeability.limits import Limits, Preset, read_limits, read_preset
-from permead.methods.specimen import Specimen, read_area, read_specimen
-from permead.physics import darcy, water
-from permead.settings.accuracy import Accuracy, read_accuracy
-from permead.settings.apparatus import Apparatus, overlaid, read_apparatus, read_flow, read_head
+from permead.methods.specimen import SoilKeys, area_of
+from permead.settings import kinds
+from permead.settings.accuracy import AccuracyKeys
+from permead.settings.apparatus import ApparatusKeys
+from permead.settings.keys import Keys, either, key, optional
+from permead.settings.kinds import WATER_TEMPERATURE, head, quantity, si
 from permead.settings.table import Table
+from permead.settings.test_file import TestFile
 from permead.units import Quantity
 
-
-@dataclass(frozen=True)
-class Collection:
-    """The keys of a constant-head test."""
-
-    head: Quantity | None
-    collect_for: float | None
-    collect_volume: float | None
-    evaporation: Quantity | None
-    """m³/s."""
-    correct_evaporation: bool
+_LENGTH, _AREA, _TIME = quantity("length"), quantity("area"), quantity("time")
+_SHARE = si("percentage")
 
 
-@dataclass(frozen=True)
-class Standpipe:
-    """The keys of a falling-head test."""
-
-    area: Quantity
-    tailwater_area: Quantity | None
-    head_start: Quantity | None
-    head_end: Quantity | None
-    fitted_offset_limit: float | None
+class Preset(NamedTuple):
+    title: str
+    repeats: int = 3
+    max_gradient: float | None = None
 
 
-@dataclass(frozen=True)
-class Plan:
-    specimen: Specimen
-    path: Quantity
-    """The length of soil across which the head is measured."""
-    has_tappings: bool
-    plate_thickness: Quantity | None
-    plate_conductivity: Quantity | None
-    largest_particle: float | None
-    coarse_share: float | None
-    preset: Preset
-    reference: float
-    temperature: Quantity | None
-    applied_pressure: Quantity
-    head_offset: Quantity
-    repeats: int | None
-    heads: int | None
-    steady_for: float
-    target: float
-    max_duration: float | None
-    excluded: frozenset[int]
-    limits: Limits
-    accuracy: dict[str, Accuracy]
-    apparatus: Apparatus
-    source: Source | None
-    collection: Collection | None
-    standpipe: Standpipe | None
-
-    @property
-    def units(self) -> dict[str, str]:
-        return dict(self.source.units) if self.source else {}
-
-    @property
-    def is_fixed(self) -> bool:
-        """Whether the file sets the length of a trial."""
-        if self.collection:
-            return bool(self.collection.collect_for or self.collection.collect_volume)
-        return bool(self.standpipe and self.standpipe.head_end)
-
-    @property
-    def plates(self) -> float:
-        """Their thickness over their k. An empty cell on record has measured them with the rest."""
-        if self.plate_thickness and self.plate_conductivity and not self.empty_cell:
-            return self.plate_thickness.value / self.plate_conductivity.value
-        return 0.0
-
-    @property
-    def empty_cell(self) -> darcy.HeadLoss | None:
-        pairs = [(head.value, flow.value) for head, flow in self.apparatus.empty_cell]
-        return darcy.HeadLoss.through(pairs) if pairs and not self.has_tappings else None
-
-    @property
-    def inlet_area(self) -> float:
-        """What the standpipe and its tubes give for each metre that the level falls, in m²."""
-        compliance = self.apparatus.compliance.value if self.apparatus.compliance else 0.0
-        return self.standpipe.area.value + compliance if self.standpipe else 0.0
-
-    @property
-    def water_per_head(self) -> float:
-        """What passes the specimen as the head falls by a metre. 0 at a constant head."""
-        tailwater = self.standpipe and self.standpipe.tailwater_area
-        return darcy.effective_standpipe(self.inlet_area, tailwater.value if tailwater else None)
-
-    @property
-    def loss(self) -> Quantity | None:
-        """What the standpipe or the beaker is known to lose, in m³/s."""
-        stated = self.collection.evaporation if self.collection else None
-        return stated or self.apparatus.leak
-
-    @property
-    def corrects_loss(self) -> bool:
-        return self.collection is None or self.collection.correct_evaporation
-
-    @property
-    def has_zero_check(self) -> bool:
-        return self.apparatus.zero is not None or self.head_offset.limit is not None
-
-    @property
-    def zero(self) -> float:
-        """The head that is read at no flow."""
-        return self.apparatus.zero.value if self.apparatus.zero else 0.0
+PRESETS = {
+    "astm-d2434": Preset("ASTM D2434", max_gradient=0.5),
+    "astm-d5856": Preset("ASTM D5856", repeats=4),
+    "iso-17892-11": Preset("ISO 17892-11", repeats=4),
+}
+_STANDARD = kinds.choice({name: each.title for name, each in PRESETS.items()})
 
 
-def read_temperature(table: Table, key: str, default: str | None = None) -> Quantity:
-    celsius = table.quantity(key, "temperature", default=default, sign="any")
-    if not water.COLDEST <= celsius.value <= water.HOTTEST:
-        table.fail(key, f"is {celsius.value:.1f} °C; water's properties are known from 0 to 60 °C")
-    return celsius
+def _read_preset(test: Table, name: str) -> Preset:
+    hyphenated = "-".join(test.text(name).lower().split())
+    return PRESETS.get(hyphenated) or PRESETS[_STANDARD.read(test, name)]
 
 
-def read_plan(file: Table, source: Source | None, falling: bool) -> Plan:
-    specimen_table, test = file.table("specimen"), file.table("test")
-    specimen = read_specimen(specimen_table)
-    path = specimen.length
-    if has_tappings := specimen_table.has("tapping_distance"):
-        path = specimen_table.quantity("tapping_distance", "length")
-        if path.value > specimen.length.value * (1 + 1e-9):
-            specimen_table.fail("tapping_distance", "is more than the length; check both")
-    has_plates = test.has("plate_thickness") | test.has("plate_conductivity")
-    preset = read_preset(test)
-    excluded = test.numbers("exclude_trials")
-    if any(number < 1 or number % 1 for number in excluded):
-        test.fail("exclude_trials", "should list trials by their numbers, counted from 1")
-    own_checks = file.table("apparatus")
-    read_apparatus(own_checks)  # so that a mistake is told with its file
-    return Plan(
-        specimen=specimen,
-        path=path,
-        has_tappings=has_tappings and path.value < specimen.length.value,
-        plate_thickness=test.quantity("plate_thickness", "length") if has_plates else None,
-        plate_conductivity=test.quantity("plate_conductivity", "speed") if has_plates else None,
-        largest_particle=specimen_table.optional_si("largest_particle", "length"),
-        coarse_share=specimen_table.optional_si("coarse_share", "percentage", sign="not negative"),
-        preset=preset,
-        reference=read_temperature(
-            test, "reference_temperature", preset.reference_temperature
-        ).value,
-        temperature=read_temperature(test, "temperature") if test.has("temperature") else None,
-        applied_pressure=test.quantity(
-            "applied_pressure", "pressure", default="0 kPa", sign="not negative"
-        ),
-        head_offset=test.quantity("head_offset", "length", "pressure", default="0 mm", sign="any"),
-        repeats=test.integer("repeats", low=1, high=10_000) if test.has("repeats") else None,
-        heads=None if falling or not test.has("heads") else test.integer("heads", low=1, high=1000),
-        steady_for=0.0 if falling else test.si("steady_for", "time", "0 s", "not negative"),
-        target=test.si("target_uncertainty", "percentage", "1 %"),
-        max_duration=test.optional_si("max_duration", "time"),
-        excluded=frozenset(map(int, excluded)),
-        limits=read_limits(file.table("limits"), preset),
-        accuracy=read_accuracy(Table(source.accuracy if source else {}))
-        | read_accuracy(file.table("accuracy")),
-        apparatus=read_apparatus(
-            Table(overlaid(source.apparatus if source else {}, own_checks.data))
-        ),
-        source=source,
-        collection=None if falling else _read_collection(test, source),
-        standpipe=_read_standpipe(test) if falling else None,
+class SpecimenKeys(SoilKeys):
+    diameter = either(_LENGTH, "Diameter", example="10.16 ± 0.02 cm")
+    area = optional(_AREA, "Specimen area", example="81.07 cm2", instead_of="diameter", rare=True)
+    length = key(_LENGTH, "Length", example="15.5 cm")
+    tapping_distance = optional(
+        _LENGTH, "Between tappings", "If the head is not across the whole length", example="11.4 cm"
+    )
+    largest_particle = optional(
+        si("length"), "Largest particle", example="5 mm", rare=True, per_test=True
+    )
+    coarse_share = optional(
+        si("percentage", "not negative"),
+        "Coarse share",
+        "What the 2 mm sieve retains, or the 9.5 mm sieve where particles are larger than that",
+        rare=True,
+        per_test=True,
     )
 
+    def cross_check(self) -> None:
+        if self.tapping_distance and self.tapping_distance.value > self.length.value * (1 + 1e-9):
+            self.fail("tapping_distance", "is more than the length; check both")
 
-def metres(head: Quantity, celsius: float) -> float:
-    """Of a head that was typed as a length or as a pressure."""
-    return water.head_of(head.value, celsius) if head.kind == "pressure" else head.value
+
+class TestKeys(Keys):
+    repeats = optional(
+        kinds.integer(1, 10_000), "Trials", "At each head. Empty: 3, or all in a log", example=3
+    )
+    temperature = optional(
+        WATER_TEMPERATURE,
+        "Water temperature",
+        "Where no thermometer is read",
+        example="22 degC",
+        per_test=True,
+        read_by=("temperature",),
+    )
+    standard = optional(_STANDARD.read_by(_read_preset), "Preset", "Sets other defaults", rare=True)
+    reference_temperature = key(
+        WATER_TEMPERATURE, "Reference temperature", "To which k is corrected", "20 degC", rare=True
+    )
+    target_uncertainty = key(
+        _SHARE, "Target uncertainty", "A trial of no fixed length ends here", "1 %", rare=True
+    )
+    max_duration = optional(
+        si("time"), "Longest duration", "Empty: 90 days on a rig", example="21 d", rare=True
+    )
+    applied_pressure = key(
+        quantity("pressure", sign="not negative"),
+        "Applied pressure",
+        "Gas pressure on the supply that the head channel does not see",
+        "0 kPa",
+        rare=True,
+    )
+    head_offset = key(
+        quantity("length", "pressure", sign="any"),
+        "Head offset",
+        "Added to every head. With a ± it counts as a zero on record",
+        "0 mm",
+        rare=True,
+    )
+    plate_thickness = optional(
+        _LENGTH, "Plate thickness", "Of porous plates within the head", example="6 mm", rare=True
+    )
+    plate_conductivity = optional(quantity("speed"), "Plate conductivity", rare=True)
+    exclude_trials = key(
+        kinds.NUMBERS.where(
+            lambda numbers: all(each >= 1 and each % 1 == 0 for each in numbers),
+            "whole, from 1",
+            "should list trials by their numbers, counted from 1",
+        ),
+        "Trials left out",
+        default=[],
+        example=[2],
+        rare=True,
+        per_test=True,
+    )
+
+    def cross_check(self) -> None:
+        if bool(self.plate_thickness) != bool(self.plate_conductivity):
+            self.table.missing("plate_conductivity" if self.plate_thickness else "plate_thickness")
 
 
-def check_marks(table: Table, start: Quantity | None, end: Quantity | None) -> None:
+class ConstantHeadKeys(TestKeys):
+    head = optional(
+        head("any"),
+        "Head",
+        "Where none is read",
+        example="30 ± 0.1 cm",
+        read_by=("head", "head_upper"),
+    )
+    heads = optional(kinds.integer(1, 1000), "Head steps", "Empty: 1, or all in a log", example=1)
+    steady_for = key(
+        si("time", "not negative"), "Steady for", "At 0, only until head and flow hold", "0 s"
+    )
+    collect_for = optional(si("time"), "Collect for", "Empty: until k is sure", example="60 s")
+    collect_volume = optional(
+        si("volume"), "Collect a volume", example="250 mL", instead_of="collect_for", rare=True
+    )
+    evaporation_rate = optional(
+        kinds.flow("not negative"),
+        "Evaporation",
+        "The beaker's loss, where no blank beaker is read",
+        example="0.3 g/d",
+        rare=True,
+    )
+    correct_evaporation = key(kinds.FLAG, "Add evaporation back", default=True, rare=True)
+
+    def cross_check(self) -> None:
+        if self.head and not self.table.has("applied_pressure"):
+            self.table.check_sign("head", self.head.value, "positive")
+        super().cross_check()
+
+
+class FallingHeadKeys(TestKeys):
+    standpipe_diameter = either(_LENGTH, "Standpipe diameter", example="6 mm")
+    standpipe_area = optional(
+        _AREA, "Standpipe area", example="1.83 cm2", instead_of="standpipe_diameter"
+    )
+    head_start = optional(head(), "Upper mark", "Empty: where the fall begins", example="150 cm")
+    head_end = optional(head(), "Lower mark", example="20 cm")
+    tailwater_diameter = optional(
+        _LENGTH, "Tailwater diameter", "For a tailwater that rises", example="6 mm", rare=True
+    )
+    tailwater_area = optional(_AREA, "Tailwater area", instead_of="tailwater_diameter", rare=True)
+    fit_head_offset = optional(
+        si("length", "not negative"),
+        "Fit the head's zero within ±",
+        "The fitted one is shown for each trial",
+        example="2 cm",
+        rare=True,
+    )
+
+    @property
+    def area(self) -> Quantity:
+        return area_of(self.standpipe_diameter, self.standpipe_area) or Quantity(0.0)
+
+    @property
+    def tailwater(self) -> Quantity | None:
+        return area_of(self.tailwater_diameter, self.tailwater_area)
+
+    def cross_check(self) -> None:
+        check_marks(self, self.head_start, self.head_end)
+        super().cross_check()
+
+
+def check_marks(keys: Keys, start: Quantity | None, end: Quantity | None) -> None:
     if start and end and end.value >= start.value:
-        table.fail("head_end", "is not below head_start; the head falls, so swap or correct them")
+        keys.fail("head_end", "is not below head_start; the head falls, so swap or correct them")
 
 
-def _read_collection(test: Table, source: Source | None) -> Collection:
-    test.one_of("collect_for", "collect_volume", required=False)
-    if test.has("head") and source and {"head", "head_upper"} & source.units.keys():
-        test.fail("head", f"is given, and {source.name} measures the head too; remove it")
-    is_pressed = test.has("applied_pressure")
-    return Collection(
-        head=read_head(test, "head", sign="any" if is_pressed else "positive")
-        if test.has("head")
-        else None,
-        collect_for=test.optional_si("collect_for", "time"),
-        collect_volume=test.optional_si("collect_volume", "volume"),
-        evaporation=read_flow(test, "evaporation_rate", "not negative")
-        if test.has("evaporation_rate")
-        else None,
-        correct_evaporation=test.flag("correct_evaporation", True),
+class LimitKeys(Keys):
+    half_time = key(_SHARE, "Half times", "Between the two halves of a fall", "3 %")
+    drift = key(_SHARE, "Drift", "Of k, between quarters of the record", "10 %")
+    scatter = optional(_SHARE, "Scatter", "Of one trial. Empty: 25 %, or 50 % below 1e-10 m/s")
+    non_darcy = key(_SHARE, "Non-Darcy flow", "Of velocity, from proportion to gradient", "5 %")
+    flow_balance = key(_SHARE, "Flow balance", "Between outflow and inflow", "25 %")
+    evaporation = key(_SHARE, "Uncorrected evaporation", "As a share of the flow", "2 %")
+    resolution = key(_SHARE, "Widest interval", default="25 %")
+    head_movement = key(_SHARE, "Head movement", "How far a constant head may move", "2 %")
+    fines = key(_SHARE, "Most fines", "For a constant head", "10 %")
+    temperature_swing = key(si("temperature", difference=True), "Temperature swing", default="3 K")
+    gradient = optional(kinds.NUMBER, "Highest gradient", "Empty: the preset's, or by k")
+
+
+class TrialKeys(Keys):
+    """A head that is typed as a pressure becomes a length at the trial's own temperature."""
+
+    time = key(_TIME, "Time", example="101.2 s")
+    temperature = optional(WATER_TEMPERATURE, "Water temperature", "Empty: that of the test")
+
+
+class CollectionKeys(TrialKeys):
+    volume = key(
+        quantity("volume", "mass", sign="not negative"), "Water collected", example="200 mL"
+    )
+    head = optional(
+        quantity("length", "pressure", sign="any"),
+        "Head",
+        "Empty: that of the test",
+        example="5 cm",
     )
 
 
-def _read_standpipe(test: Table) -> Standpipe:
-    start, end = (read_head(test, k) if test.has(k) else None for k in ("head_start", "head_end"))
-    check_marks(test, start, end)
-    rises = test.has("tailwater_diameter") | test.has("tailwater_area")
-    return Standpipe(
-        area=read_area(test, "standpipe_diameter", "standpipe_area"),
-        tailwater_area=read_area(test, "tailwater_diameter", "tailwater_area") if rises else None,
-        head_start=start,
-        head_end=end,
-        fitted_offset_limit=test.optional_si("fit_head_offset", "length", sign="not negative"),
+class FallKeys(TrialKeys):
+    head_start = optional(
+        quantity("length", "pressure"), "Head from", "Empty: the upper mark", example="150 cm"
     )
+    head_end = optional(
+        quantity("length", "pressure"), "Head to", "Empty: the lower mark", example="20 cm"
+    )
+    half_time = optional(
+        _TIME, "Half time", "To the heads' geometric mean, for Lambe's check", rare=True
+    )
+
+
+class PermeabilityFile(TestFile):
+    specimen = key(kinds.table(SpecimenKeys), "Specimen")
+    apparatus = key(
+        kinds.table(ApparatusKeys),
+        "Checks of the apparatus",
+        "A value typed here is used for this test, in place of the check on record",
+        rare=True,
+        per_test=True,
+    )
+    accuracy = key(
+        kinds.table(AccuracyKeys), "Accuracy", "Limits of error, from certificates", rare=True
+    )
+    limits = key(kinds.table(LimitKeys), "Limits", "Beyond these there is a finding", rare=True)
+
+
+class ConstantHeadFile(PermeabilityFile):
+    test = key(kinds.table(ConstantHeadKeys), "Test")
+    trials = key(kinds.rows(CollectionKeys), "Trials timed by hand", only_with="sheet")
+
+
+class FallingHeadFile(PermeabilityFile):
+    test = key(kinds.table(FallingHeadKeys), "Test")
+    trials = key(kinds.rows(FallKeys), "Trials timed by hand", only_with="sheet")

@@ -11,9 +11,9 @@ from permead.methods.permeability.answer import answer_of
 from permead.methods.permeability.balance import LEAST_HEAD, Balance
 from permead.methods.permeability.conditions import EXPANSION, ROOM_RATE, ROOM_SWING, Conditions
 from permead.methods.permeability.evidence import Answer, Evidence
-from permead.methods.permeability.keys import Plan
 from permead.methods.permeability.notes import record_notes
 from permead.methods.permeability.phases import Seen, Transitions
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.record import Record
 from permead.methods.permeability.selection import by_head, is_trending, select
 from permead.methods.permeability.terms import DAY, Model
@@ -49,7 +49,7 @@ class Look(ABC):
 
     def __init__(self, plan: Plan, record: Record) -> None:
         self.plan, self.record, self.conditions = plan, record, Conditions(plan, record)
-        self.repeats = plan.repeats or plan.preset.repeats
+        self.repeats = plan.test.repeats or plan.preset.repeats
         fewest = FIRST_LOOK if record.is_live and not record.has_ended else 2
         self.balance = self.read_balance() if len(self.conditions.head.t) >= fewest else None
 
@@ -106,7 +106,10 @@ class Look(ABC):
             return None
         if not (cuts := self.cut_trials(balance)).cuts:
             return None
-        heads, most = None if self.record.is_live else plan.heads, plan.is_fixed and plan.repeats
+        heads, most = (
+            None if self.record.is_live else plan.heads,
+            plan.is_fixed and plan.test.repeats,
+        )
         if not (heads or most):
             return cuts
         trials = self.measure(balance, balance.curve, cuts, self.survey)
@@ -140,7 +143,10 @@ class Look(ABC):
         assert self.survey is not None
         # A trial of days has the weather in it, and need not be as sure as the whole.
         days = float(np.ptp(balance.curve.t)) / (_DAYS_OF_ROOM * DAY)
-        noise, target = self.survey.noise, self.plan.target * min(max(1.0, days), self.repeats)
+        noise, target = (
+            self.survey.noise,
+            self.plan.test.target_uncertainty * min(max(1.0, days), self.repeats),
+        )
         return sure_after(balance.curve, own, noise, (self.least_trial_s, _LEAST_READINGS), target)
 
     @cached_property
@@ -164,18 +170,20 @@ class Look(ABC):
     def obstacle(self, balance: Balance, whole: list[Trial]) -> Seen | None:
         """What keeps a run going although it has these trials at one head."""
         plan, (water, _, seconds) = self.plan, balance.passed(balance.used)
-        if plan.repeats and plan.is_fixed:
+        if plan.test.repeats and plan.is_fixed:
             return None
-        limit = plan.target * _TRENDS[not self.is_adaptive or seconds > DAY]
+        limit = plan.test.target_uncertainty * _TRENDS[not self.is_adaptive or seconds > DAY]
         if is_trending(plan, whole[-self.repeats :], limit):
             return Seen.TRENDING
         if balance.ends:
             apart = np.abs(balance.in_parts(np.subtract(*balance.ends.values()), balance.used, 3))
-            if (apart[1] - apart[2]) * seconds > _TRENDS[1] * plan.target * water + balance.unseen:
+            if (apart[1] - apart[2]) * seconds > _TRENDS[
+                1
+            ] * plan.test.target_uncertainty * water + balance.unseen:
                 return Seen.TRENDING
         swing = ROOM_SWING * (2 if balance.endings[-1] is None else 1)
         of_room = EXPANSION * min(swing, ROOM_RATE * seconds / 2)
-        is_early = of_room > plan.target * water and seconds < _DAYS_OF_ROOM * DAY
+        is_early = of_room > plan.test.target_uncertainty * water and seconds < _DAYS_OF_ROOM * DAY
         return Seen.TOO_FEW_DAYS if is_early else None
 
     def readout(self) -> dict[str, float | None]:

@@ -7,7 +7,7 @@ import numpy as np
 from permead.methods.findings import Finding
 from permead.methods.permeability.balance import Balance
 from permead.methods.permeability.conditions import Conditions
-from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.trial import Trial
 from permead.signals.arrays import overlapping, runs_of
 from permead.signals.flow import SEEPING
@@ -147,7 +147,11 @@ def apparatus_notes(
             "reading, but a swing can release air. Keep the rig away from sun and draughts.",
         )
     advised = _GRADIENTS if plan.collection else _GRADIENTS[1:]
-    limit = plan.limits.gradient or next(i for least, i in advised if k > least)
+    limit = (
+        plan.limits.gradient
+        or plan.preset.max_gradient
+        or next(i for least, i in advised if k > least)
+    )
     highest = max(trial.marks[0] if trial.marks else trial.head for trial in used)
     gradient = highest / plan.path.value
     if gradient > limit * (1 + 1e-6):
@@ -157,30 +161,33 @@ def apparatus_notes(
             f"The gradient reached {gradient:.3g}, where up to {limit:g} is advised for this "
             "soil. A high one can move fines or compress the specimen. Check k at a lower head.",
         )
-    if plan.largest_particle and plan.specimen.diameter < (least := _least_diameter(plan)) * 0.999:
+    if (
+        plan.soil.largest_particle
+        and plan.specimen.diameter < (least := _least_diameter(plan)) * 0.999
+    ):
         yield Finding(
             "cylinder-too-small",
             "note",
             f"The specimen is {1000 * plan.specimen.diameter:.0f} mm across, and particles of "
-            f"{1000 * plan.largest_particle:.3g} mm need {1000 * least:.0f} mm. Water can bypass "
-            "along the wall. Use a wider cylinder.",
+            f"{1000 * plan.soil.largest_particle:.3g} mm need {1000 * least:.0f} mm. Water "
+            "can bypass along the wall. Use a wider cylinder.",
         )
-    fines = plan.specimen.fines
+    fines = plan.soil.fines
     if plan.collection and fines is not None and fines > plan.limits.fines:
         yield Finding(
             "too-many-fines",
             "note",
-            f"The soil has {plan.specimen.fines:.0%} fines, and a constant head suits up to "
+            f"The soil has {plan.soil.fines:.0%} fines, and a constant head suits up to "
             f"{plan.limits.fines:.0%}. Fines can migrate and flow is slow. Consider a falling "
             "head.",
         )
 
 
 def _least_diameter(plan: Plan) -> float:
-    particle = plan.largest_particle or 0.0
+    particle = plan.soil.largest_particle or 0.0
     for largest, fine, coarse in _CYLINDERS:
         if particle <= largest * 1.005:
-            return coarse if (plan.coarse_share or 0.0) > _COARSE_SHARE else fine
+            return coarse if (plan.soil.coarse_share or 0.0) > _COARSE_SHARE else fine
     return _PARTICLES_ACROSS * particle
 
 

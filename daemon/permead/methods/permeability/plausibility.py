@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from permead.methods.findings import Finding
-from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.trial import Trial
 
 _LENGTHS = (0.001, 3.0)
@@ -25,7 +25,7 @@ def unusual_values(plan: Plan, used: Sequence[Trial], k: float) -> Iterator[Find
         yield Finding("unusual-value", "warning", problem)
     heads = [trial.head for trial in used]
     is_measured = "head" in plan.units and "barometer" not in plan.units
-    is_explained = plan.has_zero_check or plan.applied_pressure.value
+    is_explained = plan.has_zero_check or plan.test.applied_pressure.value
     if is_measured and not is_explained and _ABSOLUTE[0] < min(heads) < _ABSOLUTE[1]:
         yield Finding(
             "absolute-head",
@@ -52,7 +52,7 @@ def _problems(plan: Plan, used: Sequence[Trial], k: float) -> Iterator[str]:
                 f"{100 * diameter:.4g} cm. Check its unit."
             )
     density = specimen.dry_density
-    if density and density > _DENSEST and specimen.specific_gravity is None:
+    if density and density > _DENSEST and specimen.soil.specific_gravity is None:
         yield (
             f"The dry density is {density:.0f} kg/m³, more than soils reach. Check that the mass "
             "is without the mould, and the dimensions; for an ore, give its specific_gravity."

@@ -6,7 +6,7 @@ import numpy as np
 
 from permead.errors import InputError
 from permead.methods.machine import Source
-from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.plan import Plan
 from permead.physics import water
 from permead.records import Event, Frame, Rows
 from permead.signals.blocks import Channel, Resolution
@@ -89,7 +89,7 @@ def _check_roles(plan: Plan, source: Source) -> None:
     if not (is_typed or "head" in roles or {"head_upper", "head_lower"} <= roles):
         typed = ", and [test] gives none" if plan.collection else ""
         source.lacks(f"head (or head_upper and head_lower){typed}", "head [cm]")
-    if "temperature" not in roles and plan.temperature is None:
+    if "temperature" not in roles and plan.test.temperature is None:
         fix = 'add temperature = "20 degC" under [test], with the water\'s real temperature'
         raise InputError(f"{source.name} has no temperature; {fix}", "test.temperature")
     if plan.collection and not {"outflow", "inflow"} & roles:

@@ -8,11 +8,12 @@ import numpy as np
 from permead.errors import InputError
 from permead.methods.machine import Machine, Source
 from permead.methods.permeability.conditions import Conditions
-from permead.methods.permeability.keys import Plan
 from permead.methods.permeability.look import FIRST_LOOK, Look
 from permead.methods.permeability.phases import ADVICE, Phase, step
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.record import Record
-from permead.methods.permeability.result import result_of
+from permead.methods.permeability.result import Figures
+from permead.methods.permeability.summary import result_of
 from permead.records import Document, Event, Frame, Rows
 
 log = logging.getLogger(__name__)
@@ -81,7 +82,7 @@ class Run(Machine):
         elif event.kind == "stop":
             self._end()
 
-    def result(self) -> Document:
+    def result(self) -> Figures:
         return self._result(self._method(self._plan, self._record))
 
     def live(self) -> Document:
@@ -97,7 +98,9 @@ class Run(Machine):
 
     @property
     def _deadline(self) -> float:
-        longest = self._plan.max_duration or (_LONGEST_RUN_S if self._record.is_live else math.inf)
+        longest = self._plan.test.max_duration or (
+            _LONGEST_RUN_S if self._record.is_live else math.inf
+        )
         return max(self._began + longest, self._earliest_end)
 
     def _begin(self, t: float) -> None:
@@ -146,7 +149,7 @@ class Run(Machine):
             move = max(_LEVEL_MOVED * float(np.ptp(levels)), least, 10 * noise)
             self._calm = (levels[-1] - move, levels[-1] + move)
 
-    def _result(self, look: Look) -> Document:
+    def _result(self, look: Look) -> Figures:
         record = self._record
         is_unread = not len(look.conditions.temperature.t)
         if record.refused_temperatures and is_unread and not self._source.is_rig:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from permead.methods.permeability.budget import head_zero_limit
-from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.trial import Trial, same_head
 from permead.physics.uncertainty import Estimate, added, trend
 
@@ -38,7 +38,7 @@ class Selection:
 def select(plan: Plan, trials: Sequence[Trial], is_adaptive: bool = False) -> Selection:
     """Trials that are adaptive last until they are sure, and may have begun before k settled."""
     reasons = [
-        "excluded by the operator" if number in plan.excluded else trial.spoiled
+        "excluded by the operator" if number in plan.test.exclude_trials else trial.spoiled
         for number, trial in enumerate(trials, start=1)
     ]
     sound = [number for number, reason in enumerate(reasons) if reason is None]
@@ -123,8 +123,12 @@ def _is_vague(level: Sequence[Trial]) -> bool:
 
 def _unsettled(plan: Plan, level: list[Trial]) -> int:
     """How many early trials came before k stopped trending. 0 if it never did."""
-    spare = len(level) - (plan.repeats or plan.preset.repeats)
-    settled = (n for n in range(spare + 1) if not is_trending(plan, level[n:], plan.target))
+    spare = len(level) - (plan.test.repeats or plan.preset.repeats)
+    settled = (
+        n
+        for n in range(spare + 1)
+        if not is_trending(plan, level[n:], plan.test.target_uncertainty)
+    )
     return next(settled, 0)
 
 

@@ -5,17 +5,16 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from permead.methods.machine import Source
 from permead.methods.permeability.evidence import Answer, Evidence
-from permead.methods.permeability.keys import Plan, check_marks, metres, read_temperature
-from permead.methods.permeability.result import result_of
+from permead.methods.permeability.keys import CollectionKeys, FallKeys, TrialKeys, check_marks
+from permead.methods.permeability.plan import Plan, metres
+from permead.methods.permeability.result import Figures
 from permead.methods.permeability.selection import pooled, select
+from permead.methods.permeability.summary import result_of
 from permead.methods.permeability.trial import HalfTimes, Trial, mismatch_per_offset
 from permead.physics import water
 from permead.physics.uncertainty import Estimate, added, trend
-from permead.records import Document
-from permead.settings.apparatus import read_head
-from permead.settings.table import Table
+from permead.settings.kinds import as_head
 from permead.units import Quantity
 
 _HEAD_READING = 0.0005
@@ -35,28 +34,19 @@ class _Row(NamedTuple):
     """The error from marks under [test], which more trials do not shrink."""
 
 
-def is_sheet(file: Table, source: Source | None) -> bool:
-    typed = bool(file.tables("trials"))
-    if source is None and not typed:
-        file.fail(
-            "trials", "there are no readings; type [[trials]], give a log, or name a rig to run"
-        )
-    if source is not None and typed:
-        file.fail("trials", f"typed trials and {source.name} are both given; keep one of them")
-    return typed
-
-
-def constant_head_sheet(plan: Plan, file: Table) -> Document:
+def constant_head_sheet(plan: Plan, typed: list[CollectionKeys]) -> Figures:
     assert plan.collection is not None
     rows, bound, shared = [], None, plan.collection.head
-    for row in file.tables("trials"):
-        temperature, time = _temperature(plan, row), row.quantity("time", "time")
+    for row in typed:
+        temperature, time = _temperature(plan, row), row.time
         celsius = temperature.value
-        sign = "not negative" if plan.applied_pressure.value else "positive"
-        is_own = row.has("head") or shared is None
-        reading = read_head(row, "head", celsius, sign) if is_own or not shared else shared
+        if row.head:
+            is_pressed = plan.test.applied_pressure.value
+            row.table.check_sign(
+                "head", row.head.value, "not negative" if is_pressed else "positive"
+            )
+        reading, caught = _own_or(row, "head", row.head, shared, celsius), row.volume
         head = _total_head(plan, row, "head", reading, celsius)
-        caught = row.quantity("volume", "volume", "mass", sign="not negative")
         scale = 1 / water.density(celsius) if caught.kind == "mass" else 1.0
         if not caught.value:
             unseen = caught.limit * scale if caught.limit else _EMPTY_CYLINDER
@@ -65,7 +55,7 @@ def constant_head_sheet(plan: Plan, file: Table) -> Document:
         lost = plan.loss.value * time.value if plan.loss and plan.corrects_loss else 0.0
         volume = caught.value * scale + lost
         limits = (
-            _limit(reading, _HEAD_READING) / head * is_own,
+            _limit(reading, _HEAD_READING) / head * bool(row.head),
             _limit(caught, _CYLINDER * caught.value) * scale / abs(volume or 1),
             _limit(time, _STOPWATCH) / time.value,
         )
@@ -75,30 +65,29 @@ def constant_head_sheet(plan: Plan, file: Table) -> Document:
     return _result(plan, rows, None if rows else bound)
 
 
-def falling_head_sheet(plan: Plan, file: Table) -> Document:
+def falling_head_sheet(plan: Plan, typed: list[FallKeys]) -> Figures:
     assert plan.standpipe is not None
     keys, rows = plan.standpipe, []
-    for row in file.tables("trials"):
-        temperature, time = _temperature(plan, row), row.quantity("time", "time")
+    for row in typed:
+        temperature, time = _temperature(plan, row), row.time
         celsius = temperature.value
-        marks = {"head_start": keys.head_start, "head_end": keys.head_end}
         read = {
-            key: read_head(row, key, celsius) if row.has(key) or mark is None else mark
-            for key, mark in marks.items()
+            "head_start": _own_or(row, "head_start", row.head_start, keys.head_start, celsius),
+            "head_end": _own_or(row, "head_end", row.head_end, keys.head_end, celsius),
         }
         check_marks(row, *read.values())
         top, bottom = (_total_head(plan, row, key, each, celsius) for key, each in read.items())
         fall = math.log(top / bottom)
         limits, shared = [_limit(time, _STOPWATCH) / time.value], list[float]()
         for (key, each), head in zip(read.items(), (top, bottom), strict=True):
-            is_shared = each is marks[key] and each.limit is not None
+            is_shared = not row.table.has(key) and each.limit is not None
             (shared if is_shared else limits).append(_limit(each, _HEAD_READING) / head / fall)
         left = plan.water_per_head * (top - bottom)
         lost = plan.loss.value * time.value if plan.loss else 0.0
         trial = _trial(plan, row, left - lost, (top - bottom) / fall, time, celsius, limits)
         trial.marks = (top, bottom)
-        if row.has("half_time"):
-            trial.half_times = _half_times(row, time, trial.marks, [*limits, *shared])
+        if row.half_time:
+            trial.half_times = _half_times(row, row.half_time, trial.marks, [*limits, *shared])
         compliance = plan.apparatus.compliance.value if plan.apparatus.compliance else 0.0
         corrections = {
             "leak": -lost / left,
@@ -111,7 +100,7 @@ def falling_head_sheet(plan: Plan, file: Table) -> Document:
 
 def _trial(
     plan: Plan,
-    row: Table,
+    row: TrialKeys,
     volume: float,
     head: float,
     time: Quantity,
@@ -136,7 +125,7 @@ def _trial(
     )
 
 
-def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Document:
+def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Figures:
     trials = [row.trial for row in rows]
     selection, answer = select(plan, trials), None
     if used := [rows[number] for number in selection.used]:
@@ -167,9 +156,9 @@ def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Document:
 
 
 def _half_times(
-    row: Table, time: Quantity, marks: tuple[float, float], limits: list[float]
+    row: FallKeys, first: Quantity, marks: tuple[float, float], limits: list[float]
 ) -> HalfTimes:
-    first = row.quantity("half_time", "time")
+    time = row.time
     if first.value >= time.value:
         row.fail(
             "half_time",
@@ -181,16 +170,23 @@ def _half_times(
     return HalfTimes(first.value, second, mismatch, mismatch_per_offset(*marks))
 
 
-def _temperature(plan: Plan, row: Table) -> Quantity:
-    if row.has("temperature"):
-        return read_temperature(row, "temperature")
-    if plan.temperature is None:
-        row.fail("temperature", "is missing; add it here, or once under [test]")
-    return plan.temperature
+def _temperature(plan: Plan, row: TrialKeys) -> Quantity:
+    temperature = row.temperature or plan.test.temperature
+    return temperature or row.fail("temperature", "is missing; add it here, or once under [test]")
 
 
-def _total_head(plan: Plan, row: Table, key: str, reading: Quantity, celsius: float) -> float:
-    added = metres(plan.head_offset, celsius) + metres(plan.applied_pressure, celsius) - plan.zero
+def _own_or(
+    row: TrialKeys, key: str, own: Quantity | None, shared: Quantity | None, celsius: float
+) -> Quantity:
+    return as_head(own, celsius) if own else shared or row.table.missing(key)
+
+
+def _total_head(plan: Plan, row: TrialKeys, key: str, reading: Quantity, celsius: float) -> float:
+    added = (
+        metres(plan.test.head_offset, celsius)
+        + metres(plan.test.applied_pressure, celsius)
+        - plan.zero
+    )
     if reading.value + added <= 0:
         row.fail(key, "is not above zero once head_offset is added; check both")
     return reading.value + added

@@ -17,7 +17,7 @@ from permead.methods.permeability.conditions import (
     ZERO_PER_KELVIN,
     Conditions,
 )
-from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.plan import Plan
 from permead.physics import terzaghi, water
 from permead.physics.noise import Curve
 from permead.physics.water_balance import Fit, Term, fit_balance
@@ -106,7 +106,7 @@ class Model:
         """`volume` is that of one end, in place of the balance's own."""
         curve, plan = self.balance.curve, self._plan
         curve = curve if volume is None else curve._replace(volume=volume)
-        limit = plan.standpipe.fitted_offset_limit if plan.standpipe else None
+        limit = plan.standpipe.fit_head_offset if plan.standpipe else None
         fit = self._fit(curve, limit or head_zero_limit(plan), may_be_wrong=not limit)
         offset = self.offset_in(fit)
         if abs(offset) <= (limit or _FURTHEST_ZERO * self._mean_head) and fit.conductance.value > 0:
@@ -225,7 +225,7 @@ class Model:
             storage = storage_of(plan, mv)
             time_constant = 3 * storage / (math.pi**2 * self._conductance)
             gain = storage / plan.water_per_head
-            if gain > plan.target / 2 and time_constant > _QUICKEST_UPTAKE_S:
+            if gain > plan.test.target_uncertainty / 2 and time_constant > _QUICKEST_UPTAKE_S:
                 age = np.maximum(self._t - self._t[firsts][fall], 0.0) / time_constant
                 column = storage * rises[fall] * terzaghi.inflow_share(age)
                 yield Term("storage", column, _TRANSIENT_CHANCE, gain)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from permead.methods.permeability.budget import Typical
 from permead.methods.permeability.evidence import Answer
-from permead.methods.permeability.keys import Plan
+from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.terms import ZERO_DRIFT
 from permead.physics import water
 

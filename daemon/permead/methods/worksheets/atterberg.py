@@ -6,9 +6,11 @@ from statistics import fmean, linear_regression
 from typing import NamedTuple
 
 from permead.methods.findings import Finding
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.fields import WATER_CONTENT, Field, Row
 from permead.methods.worksheets.form import Form, Outcome, Sheet, numbered, spread
-from permead.methods.worksheets.machine import builder
+from permead.methods.worksheets.machine import worksheet
+from permead.physics.plasticity import u_line
 from permead.records import Document
 from permead.settings.table import Table
 
@@ -31,16 +33,6 @@ class _Device(NamedTuple):
 
 _CUP = _Device("cup", "blows", "blows", 25, (15, 35), lambda blows: -math.log10(blows))
 _CONE = _Device("cone", "penetration", "mm", 20, (15, 25), float)
-
-
-def a_line(liquid_limit: float) -> float:
-    """The plasticity index that parts clays, on or above it, from silts."""
-    return 0.73 * (liquid_limit - 20)
-
-
-def u_line(liquid_limit: float) -> float:
-    """The plasticity index above which natural soils are not found."""
-    return 0.9 * (liquid_limit - 8)
 
 
 def _work_out(sheet: Sheet) -> Outcome:
@@ -189,4 +181,4 @@ FORM = Form(
     work_out=_work_out,
     usual={"trials": [{}] * 4, "threads": [{}] * 2},
 )
-build = builder(FORM)
+METHOD = worksheet(FORM, "plasticity", ags.atterberg, True)

@@ -6,10 +6,11 @@ from itertools import pairwise
 
 from permead import units
 from permead.methods.findings import Finding
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.fields import BLANK, SPECIFIC_GRAVITY, TEMPERATURE, Field, Row
 from permead.methods.worksheets.form import Form, Outcome, Sheet, numbered, spread
 from permead.methods.worksheets.grading import CLAY_MM, Curve
-from permead.methods.worksheets.machine import builder
+from permead.methods.worksheets.machine import worksheet
 from permead.physics import water
 from permead.settings.table import Table
 
@@ -154,4 +155,4 @@ FORM = Form(
         "trials": [{"time": f"{each} min", "temperature": BLANK} for each in _USUAL_MINUTES],
     },
 )
-build = builder(FORM)
+METHOD = worksheet(FORM, "sedimentation", ags.grading, True)

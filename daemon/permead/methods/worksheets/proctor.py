@@ -6,10 +6,11 @@ from statistics import fmean
 from typing import NamedTuple
 
 from permead.methods.findings import Finding
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.density import ASSUMED_GRAVITY, dry_density, saturation_findings
 from permead.methods.worksheets.fields import SPECIFIC_GRAVITY, WATER_CONTENT, ZERO_OR_MORE, Field
 from permead.methods.worksheets.form import Form, Outcome, Sheet
-from permead.methods.worksheets.machine import builder
+from permead.methods.worksheets.machine import worksheet
 from permead.records import Document
 
 _SAME_WATER = 0.4
@@ -138,4 +139,4 @@ FORM = Form(
     work_out=_work_out,
     usual={"trials": [{}] * 5},
 )
-build = builder(FORM)
+METHOD = worksheet(FORM, "compaction", ags.proctor, False)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from permead.methods.findings import Finding
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.density import POSSIBLE_DENSITY, dry_density, saturation_findings
 from permead.methods.worksheets.fields import (
     SPECIFIC_GRAVITY,
@@ -14,7 +15,7 @@ from permead.methods.worksheets.fields import (
     Row,
 )
 from permead.methods.worksheets.form import Form, Outcome, Sheet, numbered
-from permead.methods.worksheets.machine import builder
+from permead.methods.worksheets.machine import worksheet
 
 _RESULTS = (
     "dry_density_kg_m3",
@@ -92,4 +93,4 @@ FORM = Form(
     usual={"trials": [{}]},
     orders=(Order("after", "before", "sand runs out of the jar"),),
 )
-build = builder(FORM)
+METHOD = worksheet(FORM, "field density", ags.sand_cone, False)

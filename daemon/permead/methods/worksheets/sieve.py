@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from permead.methods.findings import Finding
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.fields import ZERO_OR_MORE, Field, Order, Row
 from permead.methods.worksheets.form import Form, Outcome, Sheet
 from permead.methods.worksheets.grading import FINES_MM, GRADING_KEYS, Curve
-from permead.methods.worksheets.machine import builder
+from permead.methods.worksheets.machine import worksheet
 from permead.methods.worksheets.openings import PAN, name_of, read_opening
 from permead.records import Document
 
@@ -146,4 +147,4 @@ FORM = Form(
         Order("washed_mass", "dry_mass", "washing takes fines away", may_be_equal=True),
     ),
 )
-build = builder(FORM)
+METHOD = worksheet(FORM, "sieving", ags.grading, True)

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from permead.methods.findings import Finding
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.fields import BLANK, TEMPERATURE, ZERO_OR_MORE, Field, Order, Row
 from permead.methods.worksheets.form import Form, Outcome, Sheet, spread
-from permead.methods.worksheets.machine import builder
+from permead.methods.worksheets.machine import worksheet
 from permead.physics import water
 
 _APART = 0.06
@@ -73,4 +74,4 @@ FORM = Form(
         Order("with_water", "with_soil_and_water", "soil is denser than water"),
     ),
 )
-build = builder(FORM)
+METHOD = worksheet(FORM, "specific gravity", ags.specific_gravity, True)

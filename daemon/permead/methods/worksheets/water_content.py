@@ -3,9 +3,10 @@
 from statistics import fmean
 
 from permead.methods.findings import Finding
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.fields import WATER_CONTENT
 from permead.methods.worksheets.form import Form, Outcome, Sheet, spread
-from permead.methods.worksheets.machine import builder
+from permead.methods.worksheets.machine import worksheet
 
 _APART_POINTS, _APART_SHARE = 2.0, 0.15
 _WETTEST_USUAL = 300
@@ -33,4 +34,4 @@ def _work_out(sheet: Sheet) -> Outcome:
 
 
 FORM = Form("Water content", (), {"trials": WATER_CONTENT}, ("water_content_pct",), _work_out)
-build = builder(FORM)
+METHOD = worksheet(FORM, "water content", ags.water_content, True)

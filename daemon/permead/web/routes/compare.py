@@ -14,8 +14,8 @@ from permead.records import Document
 from permead.reports.comparison import describe
 from permead.settings.table import Table
 from permead.store import runs
-from permead.store.database import reading
-from permead.web.context import TheStation, TheStyle
+from permead.store.database import read_only
+from permead.web.context import TheBench, TheStyle
 from permead.web.routes.exports import download
 from permead.web.sheet import report_json
 
@@ -24,7 +24,7 @@ router = APIRouter()
 
 @router.get("/api/compare", response_model=Document)
 async def compare_runs(
-    station: TheStation,
+    service: TheBench,
     style: TheStyle,
     run: Annotated[list[int], Query(max_length=200)],
     void_ratio: str | None = None,
@@ -32,14 +32,14 @@ async def compare_runs(
 ) -> Document | FileResponse:
     """k against void ratio for several runs (`run=1&run=2`), read off at a field `void_ratio`."""
     field = Table({"void_ratio": void_ratio}).number("void_ratio") if void_ratio else None
-    result = await asyncio.to_thread(_compared, station.bench.data_dir, sorted(set(run)), field)
+    result = await asyncio.to_thread(_compared, service.bench.data_dir, sorted(set(run)), field)
     if format:
         return await download(partial(export_report, describe(result), style=style))
     return {"result": result, "report": report_json(describe(result))}
 
 
 def _compared(data_dir: Path, run_ids: list[int], field: float | None) -> Document:
-    with reading(data_dir) as connection:
+    with read_only(data_dir) as connection:
         documents = [runs.get_revision(connection, each).document for each in run_ids]
     return compare({_name(each): each for each in documents}, field)
 

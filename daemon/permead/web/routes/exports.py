@@ -14,14 +14,14 @@ from permead.exports.background import in_background
 from permead.exports.files import scratch_folder
 from permead.exports.formats import MEDIA_TYPES
 from permead.exports.names import format_of
-from permead.web.context import TheStation
+from permead.web.context import TheBench
 
 router = APIRouter()
 
 
 @router.get("/api/runs/{run_id}/export", response_class=FileResponse)
 async def export_run(
-    station: TheStation,
+    service: TheBench,
     run_id: int,
     format: str = "json",
     revision: int | None = None,
@@ -29,7 +29,7 @@ async def export_run(
     units: Literal["si", "us"] | None = None,
 ) -> FileResponse:
     """A run as a csv, json, xlsx, pdf or ags file. Paper and units default to the bench file's."""
-    bench = station.bench
+    bench = service.bench
     style = bench.export.style.overridden(paper, units)
     return await download(
         partial(jobs.download_run, bench.data_dir, run_id, revision, format_of(format), style)
@@ -38,10 +38,10 @@ async def export_run(
 
 @router.get("/api/export", response_class=FileResponse)
 async def export_project(
-    station: TheStation, project: str, format: Literal["ags"] = "ags"
+    service: TheBench, project: str, format: Literal["ags"] = "ags"
 ) -> FileResponse:
     """A project's finished runs as one AGS file."""
-    return await download(partial(jobs.download_project, station.bench.data_dir, project))
+    return await download(partial(jobs.download_project, service.bench.data_dir, project))
 
 
 async def download(make: Callable[[Path], Path]) -> FileResponse:

@@ -12,7 +12,7 @@ from fastapi import APIRouter
 from fastapi.responses import JSONResponse, PlainTextResponse
 
 from permead.records import Document
-from permead.web.context import TheStation
+from permead.web.context import TheBench
 
 router = APIRouter()
 
@@ -26,9 +26,9 @@ class _Metric(NamedTuple):
 
 
 @router.get("/healthz")
-async def health(station: TheStation) -> JSONResponse:
+async def health(service: TheBench) -> JSONResponse:
     """`ok` or `degraded` with 200; `failing` with 503, when readings are not safely stored."""
-    status = station.status()
+    status = service.status()
     problems = [part["message"] for key in ("store", "mqtt", "export") if (part := status.get(key))]
     problems += [
         f"{name} is offline: {each['message']}"
@@ -42,9 +42,9 @@ async def health(station: TheStation) -> JSONResponse:
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-async def metrics(station: TheStation) -> PlainTextResponse:
+async def metrics(service: TheBench) -> PlainTextResponse:
     """In Prometheus's text format."""
-    status = station.status()
+    status = service.status()
     families = [*_service(status), *_store(status["store"]), *_instruments(status["instruments"])]
     text = "".join(line + "\n" for family in families for line in _lines(family))
     return PlainTextResponse(text, media_type="text/plain; version=0.0.4")

@@ -8,31 +8,31 @@ from permead.acquisition import adjustments
 from permead.errors import ConflictError
 from permead.physics import water
 from permead.records import Document
-from permead.runner.station import Station
+from permead.runner.running_bench import RunningBench
 from permead.settings.calibration import stored_value
 from permead.settings.table import Table
-from permead.web.context import TheStation
+from permead.web.context import TheBench
 
 router = APIRouter(prefix="/api")
 
 
 @router.post("/instruments/{name}/tare")
-async def tare(station: TheStation, name: str) -> Document:
+async def tare(service: TheBench, name: str) -> Document:
     """Tare a balance. A run that uses it leaves the step out of its water."""
-    await adjustments.tare(station.recorder, name)
-    await station.writer.change(lambda connection: None).wait()
+    await adjustments.tare(service.recorder, name)
+    await service.writer.change(lambda connection: None).wait()
     return {"instrument": name, "tared": True}
 
 
 @router.post("/channels/{channel}/zero")
 async def zero(
-    station: TheStation, channel: str, request: Annotated[Document | None, Body()] = None
+    service: TheBench, channel: str, request: Annotated[Document | None, Body()] = None
 ) -> Document:
     """Shift a channel so that it reads zero now, or the quantity `to`. `clear` undoes that.
 
     While a run measures with the channel, this is refused without `force`.
     """
-    recorder = station.recorder
+    recorder = service.recorder
     unit = recorder.channel(channel).settings.unit
     given = Table({key: each for key, each in (request or {}).items() if each not in (None, "")})
     clear, force = given.flag("clear", False), given.flag("force", False)
@@ -40,14 +40,14 @@ async def zero(
     given.reject_unknown_keys()
     if clear and given.has("to"):
         given.fail("to", "has no meaning when the zero is cleared; give one of the two")
-    _protect_runs(station, channel, force)
+    _protect_runs(service, channel, force)
     if clear:
         event = recorder.set_zero(recorder.channel(channel), 0.0)
     else:
         values = await adjustments.present_values(recorder, channel)
-        _protect_runs(station, channel, force)
+        _protect_runs(service, channel, force)
         event = adjustments.zero(recorder, channel, values, to)
-    await station.writer.change(lambda connection: None).wait()
+    await service.writer.change(lambda connection: None).wait()
     return {"channel": channel} | {key: each for key, each in event.items() if key != "channels"}
 
 
@@ -60,12 +60,12 @@ def _target(given: Table, unit: str) -> float:
     return stored_value(given, "to", given.text("to"), unit)[0]
 
 
-def _protect_runs(station: Station, channel: str, force: bool) -> None:
+def _protect_runs(service: RunningBench, channel: str, force: bool) -> None:
     """Only differences of a running total matter. Of any other channel, the value itself does."""
-    if force or station.bench.channel_units[channel] in ("g", "mL"):
+    if force or service.bench.channel_units[channel] in ("g", "mL"):
         return
-    for live in station.runner.in_progress():
-        rig = station.bench.rigs.get(live["rig"])
+    for live in service.runner.in_progress():
+        rig = service.bench.rigs.get(live["rig"])
         has_begun = live["phase"] != "waiting" or live.get("trials")
         if rig and channel in rig.channels.values() and has_begun:
             raise ConflictError(

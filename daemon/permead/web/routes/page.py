@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
-from permead.web.context import TheStation
+from permead.web.context import TheBench
 from permead.web.guard import session_cookie
 from permead.web.page import index_html
 
@@ -18,8 +18,8 @@ def page() -> HTMLResponse:
 
 
 @router.post("/api/session", status_code=204)
-async def sign_in(station: TheStation, request: Request, response: Response) -> None:
+async def sign_in(service: TheBench, request: Request, response: Response) -> None:
     """Trade the token for a cookie, which a browser then sends in its place."""
-    if token := station.bench.http.token:
+    if token := service.bench.http.token:
         is_secure = request.headers.get("origin", "").startswith("https:")
         response.set_cookie(*session_cookie(token), _A_YEAR_S, secure=is_secure, httponly=True)

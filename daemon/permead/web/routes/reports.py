@@ -10,8 +10,8 @@ from permead.exports.sheet import audit_trail
 from permead.records import Document
 from permead.reports.describe import describe
 from permead.store import runs
-from permead.store.database import reading
-from permead.web.context import TheConvergence, TheStation
+from permead.store.database import read_only
+from permead.web.context import TheBench, TheConvergence
 from permead.web.sheet import plot_json, report_json, sections_json
 
 router = APIRouter()
@@ -19,14 +19,14 @@ router = APIRouter()
 
 @router.get("/api/runs/{run_id}/report")
 async def report_run(
-    station: TheStation, convergence: TheConvergence, run_id: int, revision: int | None = None
+    service: TheBench, convergence: TheConvergence, run_id: int, revision: int | None = None
 ) -> Document:
     """A run's `result`, and its data sheet as a `report`: facts, tables and thinned plots."""
-    latest = None if revision is not None else await station.runner.document(run_id)
+    latest = None if revision is not None else await service.runner.document(run_id)
     converging = convergence.plot(run_id)
 
     def draw() -> Document:
-        record = stored_record(station.bench.data_dir, run_id, revision)
+        record = stored_record(service.bench.data_dir, run_id, revision)
         document = latest or record.document
         report = describe(document, record.traces())
         if converging:
@@ -37,18 +37,18 @@ async def report_run(
 
 
 @router.get("/api/runs/{run_id}/audit")
-def audit_run(station: TheStation, run_id: int, revision: int | None = None) -> list[Document]:
+def audit_run(service: TheBench, run_id: int, revision: int | None = None) -> list[Document]:
     """The data sheet's last sections: instruments, calibrations, events and the checksum."""
-    return sections_json(audit_trail(stored_record(station.bench.data_dir, run_id, revision)))
+    return sections_json(audit_trail(stored_record(service.bench.data_dir, run_id, revision)))
 
 
 @router.get("/api/runs/{run_id}/convergence")
 async def plot_convergence(
-    station: TheStation, convergence: TheConvergence, run_id: int
+    service: TheBench, convergence: TheConvergence, run_id: int
 ) -> Document | None:
     """A plot of k and its interval through the run, or null where the daemon has seen no k."""
     if plot := convergence.plot(run_id):
         return plot_json(plot)
-    with reading(station.bench.data_dir) as connection:
+    with read_only(service.bench.data_dir) as connection:
         runs.get_run(connection, run_id)  # refuses one that is not there
     return None

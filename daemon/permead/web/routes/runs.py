@@ -9,9 +9,9 @@ from fastapi.responses import StreamingResponse
 from permead.records import Document
 from permead.settings.table import Table
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.search import latest_as_json, run_labels
-from permead.web.context import TheStation
+from permead.web.context import TheBench
 from permead.web.schemas import Result, TestFile
 
 router = APIRouter(prefix="/api/runs")
@@ -22,34 +22,34 @@ _LONGEST_NOTE = 2000
 
 @router.get("", response_model=list[Result])
 def list_runs(
-    station: TheStation, project: str | None = None, sample: str | None = None
+    service: TheBench, project: str | None = None, sample: str | None = None
 ) -> StreamingResponse:
     """The result document of every run, oldest first."""
-    with reading(station.bench.data_dir) as connection:
+    with read_only(service.bench.data_dir) as connection:
         ids = sorted(each.id for each in run_labels(connection, project, sample))
-    return StreamingResponse(_json_list(station.bench.data_dir, ids), media_type="application/json")
+    return StreamingResponse(_json_list(service.bench.data_dir, ids), media_type="application/json")
 
 
 @router.post("", status_code=201)
-async def start_run(station: TheStation, test: TestFile) -> Result:
+async def start_run(service: TheBench, test: TestFile) -> Result:
     """Start a run from a test file's content."""
-    return await station.runner.start(test)
+    return await service.runner.start(test)
 
 
 @router.get("/{run_id}")
-async def show_run(station: TheStation, run_id: int) -> Result:
+async def show_run(service: TheBench, run_id: int) -> Result:
     """The result document, as of the latest reading while the run goes on."""
-    return await station.runner.document(run_id)
+    return await service.runner.document(run_id)
 
 
 @router.post("/{run_id}/stop")
-async def stop_run(station: TheStation, run_id: int) -> Result:
+async def stop_run(service: TheBench, run_id: int) -> Result:
     """End a run now, keeping the trials that it has."""
-    return await station.runner.send(run_id, "stop")
+    return await service.runner.send(run_id, "stop")
 
 
 @router.post("/{run_id}/note")
-async def add_note(station: TheStation, run_id: int, note: Document) -> Result:
+async def add_note(service: TheBench, run_id: int, note: Document) -> Result:
     """Add a note to a run in progress: its `text` and, if wanted, whom it is `by`."""
     given = Table({key: value for key, value in note.items() if value is not None})
     words = {"text": given.text("text").strip(), "by": given.text("by", "").strip()}
@@ -59,15 +59,15 @@ async def add_note(station: TheStation, run_id: int, note: Document) -> Result:
     for key, text in words.items():
         if len(text) > _LONGEST_NOTE:
             given.fail(key, f"is over the limit of {_LONGEST_NOTE} characters; shorten it")
-    clock = station.writer.clock
+    clock = service.writer.clock
     data = {"text": words["text"], "by": words["by"] or None, "time": clock.iso(clock.now())}
-    return await station.runner.send(run_id, "note", data)
+    return await service.runner.send(run_id, "note", data)
 
 
 @router.get("/{run_id}/revisions")
-def list_revisions(station: TheStation, run_id: int) -> list[Document]:
+def list_revisions(service: TheBench, run_id: int) -> list[Document]:
     """Each `revision` of the result, oldest first, with its `test` file and its `result`."""
-    with reading(station.bench.data_dir) as connection:
+    with read_only(service.bench.data_dir) as connection:
         return [
             {"revision": each.revision, "test": each.test, "result": each.document}
             for each in runs.revisions(connection, run_id)
@@ -78,7 +78,7 @@ def _json_list(data_dir: Path, ids: list[int]) -> Iterator[str]:
     """A few runs at a time, so that neither the daemon's memory nor a pause in it grows."""
     yield "["
     for first in range(0, len(ids), _AT_A_TIME):
-        with reading(data_dir) as connection:
+        with read_only(data_dir) as connection:
             texts = latest_as_json(connection, ids[first : first + _AT_A_TIME])
         yield ("," if first else "") + ",".join(texts)
     yield "]"

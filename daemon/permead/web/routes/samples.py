@@ -7,11 +7,11 @@ from typing import Literal
 from fastapi import APIRouter
 from fastapi.responses import FileResponse
 
+from permead.datasheet import Report
 from permead.exports.formats import export_report
 from permead.records import Document
 from permead.reports import acceptance as acceptance_report
 from permead.reports import sample as sample_report
-from permead.reports.model import Report
 from permead.samples.acceptance import accept
 from permead.samples.specification import read_specification
 from permead.samples.stored import stored_project, stored_projects, stored_sample, stored_samples
@@ -19,7 +19,7 @@ from permead.samples.summary import summarise
 from permead.settings.export import Style
 from permead.settings.files import parse_toml
 from permead.settings.table import Table
-from permead.web.context import TheStation
+from permead.web.context import TheBench
 from permead.web.routes.exports import download
 from permead.web.sheet import report_json
 
@@ -31,9 +31,9 @@ Units = Literal["si", "us"] | None
 
 
 @router.get("/api/samples")
-def list_samples(station: TheStation, project: str | None = None) -> Document:
+def list_samples(service: TheBench, project: str | None = None) -> Document:
     """The `projects`, and the `samples` of one `project`: by default, the one tested last."""
-    data_dir = station.bench.data_dir
+    data_dir = service.bench.data_dir
     projects = stored_projects(data_dir)
     if project is None and projects:
         project = next(filter(None, projects), "")
@@ -43,7 +43,7 @@ def list_samples(station: TheStation, project: str | None = None) -> Document:
 
 @router.get("/api/sample", response_model=Document)
 async def show_sample(
-    station: TheStation,
+    service: TheBench,
     id: str,
     project: str | None = None,
     format: Pdf = None,
@@ -51,7 +51,7 @@ async def show_sample(
     units: Units = None,
 ) -> Document | FileResponse:
     """A sample's summary as a `result` and a `report`; with `format`, as a PDF."""
-    bench = station.bench
+    bench = service.bench
     summary = await asyncio.to_thread(lambda: summarise(stored_sample(bench.data_dir, id, project)))
     style = format and bench.export.style.overridden(paper, units)
     return await _answer(summary, sample_report.describe(summary), style)
@@ -59,14 +59,14 @@ async def show_sample(
 
 @router.post("/api/accept", response_model=Document)
 async def accept_project(
-    station: TheStation,
+    service: TheBench,
     request: Document,
     format: Pdf = None,
     paper: Paper = None,
     units: Units = None,
 ) -> Document | FileResponse:
     """Judge a `project` against a `specification`, which is the text of its file."""
-    given, bench = Table(request), station.bench
+    given, bench = Table(request), service.bench
     text = given.text("specification")
     project = given.text("project") if given.has("project") else None
     given.reject_unknown_keys()

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Query
 from permead.records import Document
 from permead.reports.describe import describe
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 from permead.store.search import last_runs_on_rigs, run_labels
-from permead.web.context import TheStation
+from permead.web.context import TheBench
 from permead.web.sheet import fact_json
 
 router = APIRouter()
@@ -19,7 +19,7 @@ _BRIEF_KEYS = ("id", "method", "rig", "state", "sample", "started", "ended", "re
 
 @router.get("/api/search")
 def search_runs(
-    station: TheStation,
+    service: TheBench,
     text: Annotated[str, Query(max_length=200)] = "",
     project: str | None = None,
     sample: str | None = None,
@@ -27,7 +27,7 @@ def search_runs(
     limit: Annotated[int, Query(ge=1, le=200)] = 50,
 ) -> Document:
     """Runs whose number, method, rig, project, sample or state has each word, newest first."""
-    with reading(station.bench.data_dir) as connection:
+    with read_only(service.bench.data_dir) as connection:
         every = run_labels(connection)
         chosen = run_labels(connection, project, sample) if project or sample else every
         found = [each.id for each in chosen if each.mentions(text)]
@@ -40,13 +40,13 @@ def search_runs(
 
 
 @router.get("/api/rigs")
-def list_rigs(station: TheStation) -> Document:
+def list_rigs(service: TheBench) -> Document:
     """Each rig's `channels`, and its `last_runs`: one of each method, with its `test` file."""
     rigs: Document = {
         name: {"channels": rig.channels, "last_runs": []}
-        for name, rig in station.bench.rigs.items()
+        for name, rig in service.bench.rigs.items()
     }
-    with reading(station.bench.data_dir) as connection:
+    with read_only(service.bench.data_dir) as connection:
         for rig, run_id in last_runs_on_rigs(connection):
             if rig in rigs:
                 last = runs.get_revision(connection, run_id)

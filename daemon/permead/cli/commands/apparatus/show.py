@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from permead.cli.common import add_config, add_json, print_json
-from permead.reports.apparatus import value_words
+from permead.methods.apparatus.data_sheet import value_words
 from permead.reports.text import aligned
 from permead.runner.apparatus import checks_on_record
 from permead.settings.bench import read_bench

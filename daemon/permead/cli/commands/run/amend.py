@@ -6,9 +6,9 @@ import tomllib
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
+from permead.cli.automatic_export import automatic_export
 from permead.cli.client import call
 from permead.cli.common import add_json, add_run_id, print_result
-from permead.cli.filing import filing
 from permead.cli.progress import ProgressLine
 from permead.errors import InputError
 from permead.records import Document
@@ -46,7 +46,7 @@ def run(args: Namespace) -> None:
     if args.reanalyze:
         request["reanalyze"] = True
     if lock.holder(bench.data_dir) is None:
-        with filing(bench), ProgressLine().of(f"run {args.id}") as progress:
+        with automatic_export(bench), ProgressLine().of(f"run {args.id}") as progress:
             document = amend_offline(bench.data_dir, args.id, request, progress)
     else:
         document = call(bench, "POST", f"/api/runs/{args.id}/amend", request)

@@ -4,13 +4,13 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
 from permead.cli.common import add_config, add_json, print_json
+from permead.datasheet import shown
 from permead.errors import NotFoundError
 from permead.reports.describe import verdict_so_far
-from permead.reports.model import shown
 from permead.reports.text import aligned
 from permead.settings.bench import read_bench
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     documents = []
-    with suppress(NotFoundError), reading(read_bench(args.config).data_dir) as connection:
+    with suppress(NotFoundError), read_only(read_bench(args.config).data_dir) as connection:
         documents = runs.latest_documents(connection, args.project, args.sample)
     if args.json:
         print_json(documents)

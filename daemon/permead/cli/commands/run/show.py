@@ -7,7 +7,7 @@ from permead.cli.client import NoDaemonError, call
 from permead.cli.common import add_json, add_run_id, print_result
 from permead.settings.bench import read_bench
 from permead.store import runs
-from permead.store.database import reading
+from permead.store.database import read_only
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     bench = read_bench(args.config)
-    with reading(bench.data_dir) as connection:
+    with read_only(bench.data_dir) as connection:
         document = runs.get_revision(connection, args.id, args.revision).document
     if document["state"] == "running":
         with suppress(NoDaemonError):

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from permead.cli.automatic_export import automatic_export
 from permead.cli.client import NoDaemonError, call, daemon_url
 from permead.cli.common import add_config, add_json, print_result
-from permead.cli.filing import filing
 from permead.cli.watch import watch
+from permead.datasheet import shown
 from permead.errors import ConflictError, InputError
 from permead.methods.analysis import analyse
 from permead.records import Document
 from permead.reports.describe import describe
-from permead.reports.model import shown
 from permead.reports.text import printable
 from permead.settings.bench import Bench, read_bench
 from permead.settings.files import read_toml
@@ -79,7 +79,7 @@ def _starter(bench: Bench, needs_daemon: bool) -> Iterator[Callable[[Document], 
                 if not tries_left:
                     raise
             else:
-                stack.enter_context(filing(bench))
+                stack.enter_context(automatic_export(bench))
                 yield start
                 return
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report, Traces
 from permead.methods.worksheets.fields import BLANK, Field
 from permead.methods.worksheets.form import form_of
+from permead.methods.worksheets.plots import plots_of
 from permead.records import Document
-from permead.reports.model import Cell, Column, Fact, Facts, Grid, Report, Traces
-from permead.reports.worksheets_plots import plots_of
 
 FIGURES = {
     "specific_gravity": Column("Specific gravity at 20 °C", "", ".3f"),

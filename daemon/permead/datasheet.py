@@ -1,12 +1,13 @@
 """What a data sheet is made of. Numbers stay numbers, with their units, until they are drawn."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
-from permead.records import Document
+from permead.results import FindingRow
 
 Cell = float | str | None
+T = TypeVar("T")
 
 
 class Range(str):
@@ -27,6 +28,8 @@ class Fact(NamedTuple):
     value: Cell
     unit: str = ""
     format: str = ".4g"
+    role: Literal["verdict", "advice", "caution"] | None = None
+    """For what draws it in a way of its own, so that nothing has to go by the label."""
 
 
 class Column(NamedTuple):
@@ -48,6 +51,19 @@ class Grid:
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
+
+
+Layout = list[tuple[Column, Callable[[T], Cell]]]
+"""A grid's columns, each with how a row gives its cell."""
+
+
+def grid_of(title: str, layout: Layout[T], rows: Iterable[T], numbered: str = "") -> Grid:
+    """`numbered` is the label of a first column that counts the rows."""
+    columns, cells = [each[0] for each in layout], [[c(row) for _, c in layout] for row in rows]
+    if numbered:
+        columns.insert(0, Column(numbered, "", "d"))
+        cells = [[number, *row] for number, row in enumerate(cells, start=1)]
+    return Grid(title, columns, cells)
 
 
 class Axis(NamedTuple):
@@ -84,7 +100,7 @@ class Report:
     title: str
     headline: Facts
     sections: Sequence[Facts | Grid]
-    findings: Sequence[Document] = ()
+    findings: Sequence[FindingRow] = ()
     plots: Sequence[Plot] = field(default_factory=list)
 
 
@@ -96,3 +112,13 @@ def shown(value: Cell, spec: str) -> str:
     if value is None:
         return "–"
     return value if isinstance(value, str) else format(value, spec)
+
+
+def scaled(value: float | None, factor: float) -> float | None:
+    return None if value is None else value * factor
+
+
+def time_unit(span: float) -> tuple[str, float]:
+    """The unit that suits an axis this many seconds long, and its size."""
+    units = (("d", 86400.0), ("h", 3600.0), ("min", 60.0))
+    return next((each for each in units if span >= 4 * each[1]), ("s", 1.0))

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from permead.datasheet import Axis, Plot, Series, Traces
 from permead.records import Document
-from permead.reports.model import Axis, Plot, Series, Traces
 
 _SETTLEMENT = Axis("Settlement", "mm", inverted=True)
 

@@ -32,7 +32,7 @@ _CHECKPOINT_AFTER_S = 1.0
 """Of work on a run's readings: all that a restart has to do again."""
 
 
-class Follower:
+class LiveRun:
     def __init__(
         self,
         run: Run,

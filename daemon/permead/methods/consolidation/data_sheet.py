@@ -1,10 +1,10 @@
 """The data sheet of a consolidation test."""
 
 from permead import units
+from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report, Traces, range_of, scaled
+from permead.methods.consolidation.plots import plots_of
+from permead.methods.specimen import specimen_facts
 from permead.records import Document
-from permead.reports.consolidation_plots import plots_of
-from permead.reports.model import Cell, Column, Fact, Facts, Grid, Report, Traces, range_of
-from permead.reports.specimen import scaled, specimen_facts
 
 _PER_YEAR = units.convert(1, "m2/s", "m2/yr")
 

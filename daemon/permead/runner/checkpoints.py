@@ -48,12 +48,12 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
-def frozen(state: object) -> bytes:
+def pickled(state: object) -> bytes:
     # zlib's own checksum is what notices a damaged one.
     return zlib.compress(pickle.dumps(state, protocol=5), 1)
 
 
-def thawed(data: bytes) -> Any:
+def unpickled(data: bytes) -> Any:
     return _Unpickler(io.BytesIO(zlib.decompress(data))).load()
 
 

@@ -2,26 +2,25 @@
 
 import math
 
-from permead.exports.ags.result import Result, fixed, stated
-from permead.exports.ags.text import Row, formatted
+from permead.datasheet import scaled
+from permead.methods.ags import Group, Row, fixed, stated
 from permead.methods.worksheets.grading import Curve
 from permead.physics import water
 from permead.records import Document
-from permead.reports.specimen import scaled
 
 
-def water_content(document: Document) -> Result:
-    return Result("LNMC", {}, {"LNMC_MC": fixed(document["water_content_pct"], 1)})
+def water_content(document: Document) -> Group:
+    return Group("LNMC", {}, {"LNMC_MC": fixed(document["water_content_pct"], 1)})
 
 
-def specific_gravity(document: Document) -> Result:
+def specific_gravity(document: Document) -> Group:
     gravity = document["specific_gravity"]
     density = fixed(scaled(gravity, water.density(20) / 1000), 2)
     remarks = list(stated("Specific gravity at 20 DegC is {:.3f}.", gravity))
-    return Result("LPDN", {}, {"LPDN_PDEN": density}, remarks)
+    return Group("LPDN", {}, {"LPDN_PDEN": density}, remarks)
 
 
-def atterberg(document: Document) -> Result:
+def atterberg(document: Document) -> Group:
     liquid, plastic = (
         None if document[key] is None else round(document[key])
         for key in ("liquid_limit_pct", "plastic_limit_pct")
@@ -34,10 +33,10 @@ def atterberg(document: Document) -> Result:
         "LLPL_PI": liquid - plastic if has_index and liquid and plastic else None,
     }
     device = {"cup": "CASAGRANDE", "cone": "FALL CONE"}.get(document["device"])
-    return Result("LLPL", {"LLPL_TYPE": device}, figures)
+    return Group("LLPL", {"LLPL_TYPE": device}, figures)
 
 
-def grading(*documents: Document) -> Result:
+def grading(*documents: Document) -> Group:
     """A sieve analysis, a hydrometer analysis, or one of each, in that order."""
     points: list[Document] = []
     for document in documents:
@@ -63,13 +62,17 @@ def grading(*documents: Document) -> Result:
         "GRAG_CLAY": between(None, 0.002),
         "GRAG_FINE": between(None, 0.063),
     }
-    by_size = {formatted(each["diameter_mm"], "3SF"): each for each in points}
+    by_size = {f"{each['diameter_mm']:.2e}": each for each in points}
     children: list[Row] = [
-        {"GRAT_SIZE": size, "GRAT_PERP": each["finer_pct"], "GRAT_TYPE": each["kind"]}
-        for size, each in by_size.items()
+        {
+            "GRAT_SIZE": each["diameter_mm"],
+            "GRAT_PERP": each["finer_pct"],
+            "GRAT_TYPE": each["kind"],
+        }
+        for each in by_size.values()
     ]
     remarks = list(stated("Passing 0.075 mm: {:.1f} %.", shape.get("fines_pct")))
-    return Result("GRAG", {}, figures, remarks, "GRAT", children)
+    return Group("GRAG", {}, figures, remarks, "GRAT", children)
 
 
 def _grading_code(document: Document) -> str:
@@ -78,7 +81,7 @@ def _grading_code(document: Document) -> str:
     return "DS" if document["test"]["washed_mass_g"] is None else "WS"
 
 
-def proctor(document: Document) -> Result:
+def proctor(document: Document) -> Group:
     figures: Row = {
         "CMPG_MAXD": scaled(document["max_dry_density_kg_m3"], 1e-3),
         "CMPG_MCOP": document["optimum_water_content_pct"],
@@ -93,10 +96,10 @@ def proctor(document: Document) -> Result:
         if each.get("dry_density_kg_m3")
     ]
     conditions: Row = {"CMPG_PDEN": fixed(document["test"]["specific_gravity"], 2)}
-    return Result("CMPG", conditions, figures, (), "CMPT", points)
+    return Group("CMPG", conditions, figures, (), "CMPT", points)
 
 
-def sand_cone(document: Document) -> Result:
+def sand_cone(document: Document) -> Group:
     dry, content = scaled(document["dry_density_kg_m3"], 1e-3), document["water_content_pct"]
     figures: Row = {"IDEN_IDEN": dry and dry * (1 + content / 100), "IDEN_MC": fixed(content, 1)}
     remarks = [
@@ -104,4 +107,4 @@ def sand_cone(document: Document) -> Result:
         *stated("Dry density {:.3f} Mg/m3.", dry),
         *stated("Relative compaction {:.1f} %.", document["relative_compaction_pct"]),
     ]
-    return Result("IDEN", {"IDEN_TYPE": "SAND"}, figures, remarks)
+    return Group("IDEN", {"IDEN_TYPE": "SAND"}, figures, remarks)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from permead import units
-from permead.reports.model import (
+from permead.datasheet import (
     Axis,
     Cell,
     Column,

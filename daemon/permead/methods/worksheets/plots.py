@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from permead.methods.worksheets.atterberg import a_line, u_line
+from permead.datasheet import Axis, Plot, Series
 from permead.methods.worksheets.density import saturated_density
+from permead.physics.plasticity import a_line, u_line
 from permead.records import Document
-from permead.reports.model import Axis, Plot, Series
 
 _WATER = Axis("Water content", "%")
 _DENSITY = Axis("Dry density", "kg/m³")

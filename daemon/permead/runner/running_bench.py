@@ -13,7 +13,7 @@ from permead.store.readings import register_channels
 from permead.store.writer import Writer
 
 
-class Station:
+class RunningBench:
     def __init__(self, bench: Bench, connection: Connection) -> None:
         with connection.begin():
             channel_ids = register_channels(connection, bench.channel_units)

@@ -9,7 +9,7 @@ from permead.settings.bench import Bench
 
 
 @contextmanager
-def filing(bench: Bench) -> Iterator[None]:
+def automatic_export(bench: Bench) -> Iterator[None]:
     """A file that cannot be written does not fail the command: the result is stored."""
     settings = bench.export
     if not settings.formats:

@@ -1,0 +1,54 @@
+"""One test's part of an AGS file, before it is given its keys."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from permead.datasheet import Cell, scaled
+from permead.methods.specimen import SpecimenRow
+
+Row = dict[str, Cell]
+_CONDITIONS = {"UNDISTURBED": "UNDISTURBED", "REMOULDED": "REMOULDED", "REMOLDED": "REMOULDED"}
+
+
+class Group(NamedTuple):
+    name: str
+    conditions: Row
+    """How it was tested."""
+    figures: Row
+    """What was found. These and the children are held back from an invalid result."""
+    remarks: Sequence[str] = ()
+    child_group: str = ""
+    children: Sequence[Row] = ()
+
+
+def fixed(value: float | None, decimals: int) -> str | None:
+    """A number for a heading whose type is text."""
+    return None if value is None else f"{value:.{decimals}f}"
+
+
+def stated(sentence: str, value: float | None) -> Iterator[str]:
+    if value is not None:
+        yield sentence.format(value)
+
+
+def saturation(specimen: SpecimenRow) -> float | None:
+    """In %, as the specimen was weighed."""
+    water, gravity = specimen["water_content_pct"], specimen["specific_gravity"]
+    voids = specimen["void_ratio"]
+    return water * gravity / voids if water is not None and gravity and voids else None
+
+
+def cylinder(specimen: SpecimenRow, sample: dict[str, str], group: str, *names: str) -> Row:
+    """Groups have their own `names` for the diameter, length, water content and void ratio."""
+    diameter, length, water, voids = names
+    values = {
+        "COND": _CONDITIONS.get(sample.get("condition", "").strip().upper()),
+        diameter: scaled(specimen["diameter_m"], 1000),
+        length: scaled(specimen["length_m"], 1000),
+        water: fixed(specimen["water_content_pct"], 1),
+        "BDEN": scaled(specimen["bulk_density_kg_m3"], 1e-3),
+        "DDEN": scaled(specimen["dry_density_kg_m3"], 1e-3),
+        "PDEN": fixed(specimen["specific_gravity"], 2),
+        voids: specimen["void_ratio"],
+    }
+    return {f"{group}_{name}": value for name, value in values.items()}

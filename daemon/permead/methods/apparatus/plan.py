@@ -1,0 +1,149 @@
+"""Which procedure a check follows, and whether the rig or the log can do it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from permead.errors import InputError
+from permead.methods.apparatus.keys import CheckFile, CheckKeys
+from permead.methods.apparatus.phases import Procedure
+from permead.methods.machine import Source
+from permead.methods.specimen import area_of
+from permead.physics import water
+from permead.settings.table import suggest
+from permead.units import Quantity
+
+ASSUMED_LIMIT = 0.01
+"""Of a standpipe's area or a syringe's volume that has no ±: good laboratory glass."""
+RISE_M = (0.05, 10.0)
+"""A smaller rise cannot be read to 1 %, and no standpipe holds a greater one."""
+TOTALS = ("g", "mL")
+"""The units of an outflow channel that gives what has been collected, and not a rate."""
+_STANDPIPE, _CELL = ("standpipe_diameter", "standpipe_area"), ("temperature", "tappings")
+_PROCEDURES: dict[Procedure, tuple[float, *tuple[str, ...]]] = {
+    Procedure.ZERO: (30.0, "steady_for"),
+    Procedure.STANDPIPE_LEAK: (86400.0, "duration", *_STANDPIPE),  # a cycle of the room
+    Procedure.BEAKER_LEAK: (3600.0, "duration"),
+    Procedure.COMPLIANCE: (10.0, "steady_for", "volume", *_STANDPIPE),
+    Procedure.EMPTY_CELL_FLOWS: (20.0, "steady_for", "flows", *_CELL),
+    Procedure.EMPTY_CELL_FALL: (0.0, *_STANDPIPE, *_CELL),
+}
+"""The usual seconds of a window of readings, and the keys that are of use."""
+_TAPPINGS = (
+    "a head that is measured between tappings in the soil leaves the stones and hoses out, so it "
+    "needs no empty-cell check"
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    procedure: str
+    test: CheckKeys
+    units: Mapping[str, str]
+    is_live: bool
+    duration: float
+    """Of one window of readings: how long a level is to hold, or a leak is watched."""
+    standpipe: Quantity
+    volume: Quantity
+    zero: Quantity
+    compliance: Quantity
+    head_gain: float
+    outflow_gain: float
+
+
+def head_roles(roles: Mapping[str, str]) -> tuple[str, ...]:
+    """The role that gives the head, and any that is taken off it. Air presses on both tappings."""
+    if "head" in roles:
+        return ("head", "barometer") if "barometer" in roles else ("head",)
+    return ("head_upper", "head_lower") if {"head_upper", "head_lower"} <= roles.keys() else ()
+
+
+def procedures_for(units: Mapping[str, str]) -> list[Procedure]:
+    """Those that a rig has the channels for."""
+    has_head = bool(head_roles(units))
+    possible = {
+        Procedure.BEAKER_LEAK: units.get("outflow") in TOTALS,
+        Procedure.EMPTY_CELL_FLOWS: has_head and "outflow" in units,
+    }
+    return [each for each in Procedure if possible.get(each, has_head)]
+
+
+def read_plan(file: CheckFile, source: Source | None) -> Plan:
+    test, check = file.test, file.test.check
+    if source is None:
+        fix = "name a rig or give a log; a value measured by hand is typed under [apparatus]"
+        file.fail("rig", f"is missing, and a check needs readings: {fix}")
+    area = area_of(test.standpipe_diameter, test.standpipe_area)
+    procedure = _procedure(check, area is not None, test, source)
+    usual_s, *used = _PROCEDURES[procedure]
+    for name in sorted(test.given().keys() - {"check", *used}):
+        test.fail(name, f"is not a key that is used here; {suggest(name, ['check', *used])}")
+    nothing = Quantity(0.0, 0.0)
+    standpipe, volume = _with_limit(area) if area else nothing, nothing
+    if check == "compliance":
+        volume = _volume(test, (area or test.table.missing(*_STANDPIPE)).value)
+    known = source.apparatus_with(file.apparatus)
+    if check == "empty-cell":
+        _require_whole_cell(file, source)
+        if known.zero is None:
+            fix = 'do the zero check first, or type one under [apparatus], as zero = "0 ± 1 mm"'
+            raise InputError(f"{source.name} has no zero on record, and the loss is small; {fix}")
+        if test.temperature is None and "temperature" not in source.units:
+            test.fail("temperature", f"is missing, and {source.name} reads none; give the water's")
+    gains = {role: each.gain for role, each in source.accuracy_with(file.accuracy).items()}
+    return Plan(
+        procedure=procedure.value,
+        test=test,
+        units=dict(source.units),
+        is_live=source.is_rig,
+        duration=test.duration or test.steady_for or usual_s,
+        standpipe=standpipe,
+        volume=volume,
+        zero=known.zero or nothing,
+        compliance=known.compliance or nothing,
+        head_gain=gains.get("head", gains.get("head_upper", 0.0)),
+        outflow_gain=gains.get("outflow", 0.0),
+    )
+
+
+def _procedure(check: str, has_standpipe: bool, test: CheckKeys, source: Source) -> Procedure:
+    """A standpipe's size says that it is the standpipe which is watched, and not the outflow."""
+    by_vessel = {
+        "leak": (Procedure.BEAKER_LEAK, Procedure.STANDPIPE_LEAK),
+        "empty-cell": (Procedure.EMPTY_CELL_FLOWS, Procedure.EMPTY_CELL_FALL),
+    }
+    procedure = by_vessel[check][has_standpipe] if check in by_vessel else Procedure(check)
+    if procedure not in procedures_for(source.units):
+        _refuse(procedure, check, test, source)
+    return procedure
+
+
+def _refuse(procedure: Procedure, check: str, test: CheckKeys, source: Source) -> None:
+    if head_roles(source.units):
+        wanted = "outflow" if check == "empty-cell" else "beaker on a balance"
+        fix = "so the check is of its standpipe: give that, or standpipe_area"
+        test.fail("standpipe_diameter", f"is missing; {source.name} has no {wanted}, {fix}")
+    if procedure is Procedure.BEAKER_LEAK:
+        source.lacks("head and no outflow to watch for a leak", "head [cm]")
+    source.lacks(f"head (or head_upper and head_lower) for the {check} check", "head [cm]")
+
+
+def _require_whole_cell(file: CheckFile, source: Source) -> None:
+    if "specimen" in file.table.data and file.table.table("specimen").has("tapping_distance"):
+        file.table.table("specimen").fail("tapping_distance", _TAPPINGS)
+    has_two_heads = "head_upper" in head_roles(source.units)
+    if has_two_heads if file.test.tappings is None else file.test.tappings:
+        fix = "If head_upper and head_lower are outside the stones, say so with tappings = false"
+        raise InputError(f"{source.name} has tappings: {_TAPPINGS}. {fix}", "test.tappings")
+
+
+def _with_limit(size: Quantity) -> Quantity:
+    return size._replace(limit=ASSUMED_LIMIT * size.value) if size.limit is None else size
+
+
+def _volume(test: CheckKeys, area: float) -> Quantity:
+    added = test.volume or test.table.missing("volume")
+    volume = added.times(1 / water.density(20) if added.kind == "mass" else 1.0, "volume")
+    if not RISE_M[0] <= (rise := volume.value / area) <= RISE_M[1]:
+        fix = f"about {0.5e6 * area:.2g} mL would raise it by 50 cm"
+        test.fail("volume", f"would raise this standpipe's level by {100 * rise:.3g} cm; {fix}")
+    return _with_limit(volume)

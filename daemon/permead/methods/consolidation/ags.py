@@ -1,0 +1,40 @@
+"""An oedometer test's groups in an AGS file."""
+
+from permead import units
+from permead.datasheet import scaled
+from permead.methods.ags import Group, Row, cylinder, saturation, stated
+from permead.records import Document
+
+_PER_YEAR = units.convert(1, "m2/s", "m2/yr")
+
+
+def ags_group(document: Document) -> Group:
+    conditions = cylinder(
+        document["specimen"], document["sample"], "CONG", "SDIA", "HIGT", "MCI", "IVR"
+    ) | {
+        "CONG_SATR": saturation(document["specimen"]),
+        "CONG_TYPE": "OEDOMETER",
+        "CONG_CORR": "Y" if document["deflection_corrected"] else "N",
+    }
+    remarks = [
+        *stated("Compression index {:.3f}.", document["compression_index"]),
+        *stated("Recompression index {:.3f}.", document["recompression_index"]),
+        *stated("Preconsolidation stress {:.0f} kPa.", document["preconsolidation_kpa"]),
+    ]
+    # A sheet may begin with the state before any load, which is no increment.
+    steps = [each for n, each in enumerate(document["steps"]) if n or each["stress_kpa"] != 0]
+    return Group("CONG", conditions, {}, remarks, "CONS", list(map(_increment, steps)))
+
+
+def _increment(step: Document) -> Row:
+    return {
+        "CONS_INCN": str(step["step"]),
+        "CONS_IVR": step["void_ratio_before"],
+        "CONS_INCF": step["stress_kpa"],
+        "CONS_INCE": step["void_ratio"],
+        "CONS_INMV": scaled(step["mv_m2_kn"], 1000),
+        "CONS_INSC": step["c_alpha_strain"],
+        "CONS_CVRT": scaled(step["cv_root_m2_s"], _PER_YEAR),
+        "CONS_CVLG": scaled(step["cv_log_m2_s"], _PER_YEAR),
+        "CONS_REM": next(stated("k from cv and mv is {:.1E} m/s.", step["k_m_s"]), None),
+    }

@@ -1,0 +1,44 @@
+"""What a method tells the rest of permead about itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from permead.datasheet import Report, Traces
+from permead.methods.ags import Group
+from permead.methods.machine import Machine, Source
+from permead.results import Result
+from permead.settings.test_file import TestFile
+
+F = TypeVar("F", bound=TestFile)
+R = TypeVar("R", bound=Result)
+
+
+@dataclass(frozen=True)
+class Family(Generic[R]):
+    """Methods that measure the same thing, and so have the same type of result."""
+
+    name: str
+    result: type[R]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Generic[F, R]):
+    title: str
+    family: Family[R]
+    keys: type[F]
+    build: Callable[[F, Source | None], Machine]
+    """With no source of readings, the file must be a typed sheet."""
+    data_sheet: Callable[[R, Traces], Report]
+    ags: Callable[[R], Group] | None = None
+    """None where AGS has no group for it."""
+    roles: tuple[str, ...] = ()
+    """A rig can run it if it has one of these."""
+    events: tuple[str, ...] = ()
+    """What an operator may tell it, beside a note and a stop."""
+    apparatus_checks: tuple[str, ...] = ()
+    """The kinds of check on record that a run of it is given."""
+    always_metric: bool = False
+    """Cans are weighed in grams, and grains sized in millimetres, in the US too."""
+    analysis_version: int = 1
+    """Raise it whenever the same readings could give other numbers."""

@@ -1,0 +1,184 @@
+"""The data sheet of a constant-head or a falling-head test."""
+
+from permead.datasheet import (
+    Cell,
+    Column,
+    Fact,
+    Facts,
+    Grid,
+    Layout,
+    Report,
+    Traces,
+    grid_of,
+    range_of,
+    scaled,
+)
+from permead.methods.permeability.plots import plots_of
+from permead.methods.permeability.result import (
+    BudgetRow,
+    PermeabilityResult,
+    TrialRow,
+    Unchecked,
+    is_fall,
+)
+from permead.methods.specimen import specimen_facts
+
+_MEASURED = (
+    *("fit", "scatter", "drift", "bend", "resolution", "room", "storage"),
+    *("thermometer", "non-darcy", "both ends"),
+)
+"""The sources of a budget that come from the readings themselves."""
+
+
+def data_sheet(result: PermeabilityResult, traces: Traces) -> Report:
+    title = f"{result['method'].capitalize()} permeability test"
+    sections: list[Facts | Grid] = [
+        specimen_facts(result["specimen"]),
+        _apparatus(result),
+        _trials(result),
+        _corrections(result),
+        _budget(result),
+        _unchecked(result),
+    ]
+    return Report(title, _headline(result), sections, plots=plots_of(result, traces))
+
+
+def _headline(result: PermeabilityResult) -> Facts:
+    k, interval, budget = result["k_ref_m_s"], result["ci95_m_s"], result["budget"]
+    label = f"k at {result['reference_temperature_c']:g} °C"
+    rows = [
+        Fact(label, "not determined") if k is None else Fact(label, k, "m/s", ".2e"),
+        Fact(label, scaled(k, 100), "cm/s", ".2e"),
+        Fact(
+            "95 % interval", range_of(interval[0], interval[1], ".2e") if interval else None, "m/s"
+        ),
+        Fact("Uncertainty, ±", result["uncertainty_pct"], "%", ".1f"),
+        Fact("k is below", result["k_upper_bound_m_s"], "m/s", ".1e"),
+        Fact("Laminar up to a gradient of", result["laminar_gradient"], "", ".3g"),
+        Fact("Drainage", result["drainage_class"]),
+        Fact("To improve it first", budget[0]["advice"] if budget else None, role="advice"),
+        Fact("Not checked", _largest_unchecked(result)),
+    ]
+    return Facts("Result", rows)
+
+
+def _largest_unchecked(result: PermeabilityResult) -> str | None:
+    """It is beyond the interval, so nobody should read the one without the other."""
+    listed = sorted(result.get("unchecked", ()), key=lambda each: -each["effect_pct"])
+    if not listed:
+        return None
+    largest, others = listed[0], ", ".join(each["check"] for each in listed[1:])
+    moves = f"{largest['check']}: k could be up to {largest['effect_pct']:.0f} % {_side(largest)}"
+    return f"{moves}. Also {others}." if others else f"{moves}."
+
+
+def _side(unchecked: Unchecked) -> str:
+    return "higher or lower" if unchecked["could_be"] == "either" else unchecked["could_be"]
+
+
+def _apparatus(result: PermeabilityResult) -> Facts:
+    apparatus, specimen = result["apparatus"], result["specimen"]
+    tappings = specimen["tapping_distance_m"]
+    rows = [
+        Fact("Preset", result["standard"]),
+        Fact(
+            "Between tappings", 100 * tappings if tappings != specimen["length_m"] else None, "cm"
+        ),
+        Fact("Standpipe area", scaled(apparatus["standpipe_area_m2"], 1e4), "cm²"),
+        Fact("Applied pressure", apparatus["applied_pressure_kpa"] or None, "kPa"),
+        Fact("Head offset", 100 * apparatus["head_offset_m"] or None, "cm"),
+        Fact("Plate thickness", scaled(apparatus["plate_thickness_m"], 100), "cm"),
+        Fact("Plate conductivity", apparatus["plate_conductivity_m_s"], "m/s", ".2e"),
+    ]
+    # A result of an earlier analysis has none of the checks.
+    flows = [1e6 * each["flow_m3_s"] for each in apparatus.get("empty_cell", ())]
+    for key, label, value, unit in (
+        ("zero", "Head's zero", scaled(apparatus.get("zero_m"), 1000), "mm"),
+        ("leak", "Leak", scaled(apparatus.get("leak_m3_s"), 3.6e9), "mL/h"),
+        ("compliance", "Compliance", scaled(apparatus.get("compliance_m2"), 1e6), "mL/m"),
+        ("empty_cell", "Empty cell checked up to", max(flows, default=None), "mL/s"),
+    ):
+        origin = apparatus.get("origins", {}).get(key)
+        rows.append(Fact(f"{label} ({origin})" if origin else label, value, unit, ".3g"))
+    return Facts("Apparatus", rows)
+
+
+def _trials(result: PermeabilityResult) -> Grid:
+    layout: Layout[TrialRow] = [
+        (Column("Head", "cm", ".2f"), lambda each: 100 * each["head_m"]),
+        (Column("Volume", "mL", ".5g"), lambda each: 1e6 * each["volume_m3"]),
+    ]
+    if is_fall(result):
+        layout = [
+            (Column("Head from", "cm", ".2f"), lambda each: 100 * each["head_start_m"]),
+            (Column("Head to", "cm", ".2f"), lambda each: 100 * each["head_end_m"]),
+        ]
+        if any(each["fitted_head_offset_m"] is not None for each in result["trials"]):
+            fitted = Column("Fitted offset", "cm", "+.2f")
+            layout.append((fitted, lambda each: scaled(each["fitted_head_offset_m"], 100)))
+    reference = Column(f"k at {result['reference_temperature_c']:g} °C", "m/s", ".3e")
+    layout += [
+        (Column("Time", "s", ".1f"), lambda each: each["duration_s"]),
+        (Column("Water", "°C", ".1f"), lambda each: each["temperature_c"]),
+        (Column("Gradient", "", ".3g"), lambda each: each["gradient"]),
+        (Column("k", "m/s", ".3e"), lambda each: each["k_m_s"]),
+        (Column("Viscosity ratio", "", ".4f"), _viscosity_ratio),
+        (reference, lambda each: each["k_ref_m_s"]),
+        (Column("Used"), _use),
+    ]
+    return grid_of("Trials", layout, result["trials"], numbered="Trial")
+
+
+def _viscosity_ratio(trial: TrialRow) -> float | None:
+    k, corrected = trial["k_m_s"], trial["k_ref_m_s"]
+    return k and corrected and corrected / k
+
+
+def _use(trial: TrialRow) -> str:
+    if trial.get("in_progress"):
+        return "in progress"
+    return "yes" if trial["used"] else f"no: {trial['reason']}"
+
+
+def _corrections(result: PermeabilityResult) -> Grid:
+    columns = [Column("For"), Column("Change of k", "%", "+.1f"), Column("Why")]
+    rows: list[list[Cell]] = [
+        [each["source"], each["effect_pct"], each["message"]]
+        for each in result.get("corrections", ())
+    ]
+    return Grid("Corrections, included in k", columns, rows)
+
+
+def _unchecked(result: PermeabilityResult) -> Grid:
+    columns = [
+        Column("Check"),
+        Column("k could be"),
+        Column("By up to", "%", ".0f"),
+        Column("To check it"),
+    ]
+    rows: list[list[Cell]] = [
+        [each["check"], _side(each), each["effect_pct"], each["advice"]]
+        for each in result.get("unchecked", ())
+    ]
+    return Grid("Not checked on this rig", columns, rows)
+
+
+def _budget(result: PermeabilityResult) -> Grid:
+    columns = [
+        Column("Source"),
+        Column("Standard uncertainty", "%", ".2f"),
+        Column("Share", "%", ".0f"),
+        Column("Basis"),
+    ]
+    rows: list[list[Cell]] = [
+        [each["source"], each["standard_uncertainty_pct"], each["share_pct"], _basis(each)]
+        for each in result["budget"]
+        if round(each["standard_uncertainty_pct"], 2)
+    ]
+    return Grid("Uncertainty budget", columns, rows)
+
+
+def _basis(term: BudgetRow) -> str:
+    if term["assumed"]:
+        return "assumed"
+    return "measured" if term["source"] in _MEASURED else "stated"

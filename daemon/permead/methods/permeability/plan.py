@@ -1,0 +1,96 @@
+"""What follows from a test file's keys and its rig together, in SI."""
+
+from permead.methods.machine import Source
+from permead.methods.permeability.keys import (
+    ConstantHeadFile,
+    ConstantHeadKeys,
+    FallingHeadFile,
+    FallingHeadKeys,
+    Preset,
+)
+from permead.methods.specimen import Specimen, area_of
+from permead.physics import darcy
+from permead.settings.kinds import as_head
+from permead.units import Quantity
+
+
+class Plan:
+    def __init__(self, file: ConstantHeadFile | FallingHeadFile, source: Source | None) -> None:
+        self.source, self.test, self.limits = source, file.test, file.limits
+        self.collection = file.test if isinstance(file.test, ConstantHeadKeys) else None
+        self.standpipe = file.test if isinstance(file.test, FallingHeadKeys) else None
+        self.heads = self.collection.heads if self.collection else None
+        self.preset = file.test.standard or Preset("")
+        self.reference = file.test.reference_temperature.value
+        soil = self.soil = file.specimen
+        self.specimen = Specimen(
+            area_of(soil.diameter, soil.area) or Quantity(0), soil.length, soil
+        )
+        self.path = soil.tapping_distance or soil.length
+        """The length of soil across which the head is measured."""
+        self.has_tappings = self.path.value < soil.length.value
+        rig = source or Source("a typed sheet", {})
+        self.units = dict(rig.units)
+        self.accuracy = rig.accuracy_with(file.accuracy)
+        self.apparatus = rig.apparatus_with(file.apparatus)
+        if source is None and not file.trials:
+            fix = "type [[trials]], give a log, or name a rig to run"
+            file.fail("trials", f"there are no readings; {fix}")
+        if source and file.trials:
+            file.fail("trials", f"typed trials and {source.name} are both given; keep one of them")
+        if self.collection and self.collection.head and {"head", "head_upper"} & self.units.keys():
+            file.test.fail("head", f"is given, and {rig.name} measures the head too; remove it")
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the file sets the length of a trial."""
+        if self.collection:
+            return bool(self.collection.collect_for or self.collection.collect_volume)
+        return bool(self.standpipe and self.standpipe.head_end)
+
+    @property
+    def plates(self) -> float:
+        """Their thickness over their k. An empty cell on record has measured them with the rest."""
+        thickness, k = self.test.plate_thickness, self.test.plate_conductivity
+        return thickness.value / k.value if thickness and k and not self.empty_cell else 0.0
+
+    @property
+    def empty_cell(self) -> darcy.HeadLoss | None:
+        pairs = [(head.value, flow.value) for head, flow in self.apparatus.empty_cell]
+        return darcy.HeadLoss.through(pairs) if pairs and not self.has_tappings else None
+
+    @property
+    def inlet_area(self) -> float:
+        """What the standpipe and its tubes give for each metre that the level falls, in m²."""
+        compliance = self.apparatus.compliance.value if self.apparatus.compliance else 0.0
+        return self.standpipe.area.value + compliance if self.standpipe else 0.0
+
+    @property
+    def water_per_head(self) -> float:
+        """What passes the specimen as the head falls by a metre. 0 at a constant head."""
+        tailwater = self.standpipe and self.standpipe.tailwater
+        return darcy.effective_standpipe(self.inlet_area, tailwater.value if tailwater else None)
+
+    @property
+    def loss(self) -> Quantity | None:
+        """What the standpipe or the beaker is known to lose, in m³/s."""
+        stated = self.collection.evaporation_rate if self.collection else None
+        return stated or self.apparatus.leak
+
+    @property
+    def corrects_loss(self) -> bool:
+        return self.collection is None or self.collection.correct_evaporation
+
+    @property
+    def has_zero_check(self) -> bool:
+        return self.apparatus.zero is not None or self.test.head_offset.limit is not None
+
+    @property
+    def zero(self) -> float:
+        """The head that is read at no flow."""
+        return self.apparatus.zero.value if self.apparatus.zero else 0.0
+
+
+def metres(head: Quantity, celsius: float) -> float:
+    """Of a head that was typed as a length or as a pressure."""
+    return as_head(head, celsius).value

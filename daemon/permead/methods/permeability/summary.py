@@ -1,0 +1,231 @@
+"""From the evidence to the result document: one k, its interval and budget, and the findings."""
+
+import math
+from collections.abc import Sequence
+
+from permead.methods.findings import judged
+from permead.methods.permeability.budget import Limit, Typical, head_zero_limit, systematic
+from permead.methods.permeability.checks import findings_of
+from permead.methods.permeability.evidence import Answer, Evidence
+from permead.methods.permeability.plan import Plan, metres
+from permead.methods.permeability.result import BudgetRow, Conductivity, Figures, TrialRow
+from permead.methods.permeability.selection import weights_of
+from permead.methods.permeability.trial import Trial
+from permead.methods.permeability.unchecked import unchecked
+from permead.physics import darcy
+from permead.physics.uncertainty import Estimate, half_width
+from permead.units import Quantity
+
+_WIDEST = 5.0
+"""In ln k. Past it the interval says only that nothing is known."""
+_LEAST_CORRECTION = 0.001
+"""A smaller one does not show in the three figures of k."""
+_ADVICE = {
+    "fit": "Run longer trials, or use a finer instrument.",
+    "reading": "Time longer trials, over larger changes.",
+    "marks": "Measure the heights of the marks more closely.",
+    "scatter": "Run more trials, and look for air or a disturbed specimen.",
+    "room": "Run for more days, log the temperature, or keep the rig out of the sun.",
+    "bend": "Check the head's zero and look for a leak, or let the head fall further.",
+    "storage": "Run on until the specimen has stopped taking up water.",
+    "zero drift": "Watch the standpipe with the valve shut.",
+    "thermometer": "Log a thermometer in the flow, and not in the room.",
+    "non-darcy": "Add lower heads.",
+    "drift": "Run on until k stops trending.",
+    "resolution": "Use a finer instrument, or a larger head.",
+    "both ends": "Look for a leak, and run on until inflow and outflow agree.",
+}
+_CORRECTIONS = {
+    "room": "The water and the instruments follow the room's temperature.",
+    "head zero": "The readings bend as if the head were {offset:+.1f} mm from what was read. "
+    "A wrong zero, a steady leak or a swelling soil does that.",
+    "zero drift": "The head's zero appears to drift.",
+    "storage": "The specimen took up or gave off water at the start.",
+    "swelling": "The specimen took up or gave off water through the test.",
+    "stored water": "The specimen gives back stored water as the head falls.",
+    "inertia": "The velocity grows more slowly than the gradient.",
+    "sensor lag": "The head's sensor lags behind the fall.",
+    "zero": "The zero on record is taken off the head.",
+    "leak": "The leak on record is taken off the flow.",
+    "evaporation": "What the beaker loses is added back.",
+    "compliance": "The water in the tubes is added to the standpipe's.",
+    "empty cell": "The empty cell's loss is taken off the head.",
+}
+
+
+def result_of(plan: Plan, evidence: Evidence) -> Figures:
+    answer, checks = evidence.answer, plan.apparatus
+    reasons = evidence.selection.reasons
+    rows = [_row(plan, *each, answer) for each in zip(evidence.trials, reasons, strict=True)]
+    stated = (_stated(plan, answer, evidence, rows) if answer else None) or _no_k()
+    bound = evidence.bound and evidence.bound * plan.path.value / plan.specimen.area.value
+    return {
+        "specimen": {**plan.specimen.row(), "tapping_distance_m": plan.path.value},
+        "apparatus": {
+            "standpipe_area_m2": plan.standpipe.area.value if plan.standpipe else None,
+            "applied_pressure_kpa": plan.test.applied_pressure.value / 1000,
+            "head_offset_m": metres(plan.test.head_offset, stated["temperature_c"] or 20.0),
+            "plate_thickness_m": _value(plan.test.plate_thickness),
+            "plate_conductivity_m_s": _value(plan.test.plate_conductivity),
+            "zero_m": _value(checks.zero),
+            "leak_m3_s": _value(checks.leak),
+            "compliance_m2": _value(checks.compliance),
+            "empty_cell": [{"head_m": h.value, "flow_m3_s": q.value} for h, q in checks.empty_cell],
+            "origins": checks.origins,
+        },
+        "standard": plan.preset.title or None,
+        "reference_temperature_c": plan.reference,
+        **stated,
+        "k_upper_bound_m_s": bound,
+        "trials": rows,
+        **judged(
+            findings_of(plan, evidence, stated, bound), usable=stated["k_ref_m_s"] is not None
+        ),
+    }
+
+
+def _value(typed: Quantity | None) -> float | None:
+    return typed.value if typed else None
+
+
+def _no_k() -> Conductivity:
+    return Conductivity(
+        k_m_s=None,
+        k_ref_m_s=None,
+        ci95_m_s=None,
+        uncertainty_pct=None,
+        temperature_c=None,
+        drainage_class=None,
+        laminar_gradient=None,
+        budget=[],
+        corrections=[],
+        unchecked=[],
+    )
+
+
+def _k(plan: Plan, conductance: float, fluidity: float) -> float | None:
+    """At the trial's temperature, which is where a plate's k is taken to hold."""
+    return darcy.conductivity(
+        conductance * fluidity, plan.specimen.area.value, plan.path.value, plan.plates
+    )
+
+
+def _row(plan: Plan, trial: Trial, reason: str | None, answer: Answer | None) -> TrialRow:
+    k = _k(plan, trial.conductance.value, trial.fluidity)
+    head = trial.head
+    if trial.marks:
+        head = (trial.marks[0] - trial.marks[1]) / math.log(trial.marks[0] / trial.marks[1])
+    flow = trial.conductance.value * trial.fluidity * head * trial.soil_share
+    velocity = flow / plan.specimen.area.value
+    gradient = velocity / k if k else None
+    if trial.error >= 1:
+        k = None  # lost in its own noise, though it counts in the whole
+    row: TrialRow = {
+        "k_m_s": k,
+        "k_ref_m_s": k and k / trial.fluidity,
+        "fit_uncertainty_pct": 100 * trial.margin,
+        "temperature_c": trial.temperature,
+        "duration_s": trial.duration,
+        "gradient": gradient,
+        "used": reason is None,
+        "reason": reason,
+        "start_s": trial.start,
+        "end_s": trial.end,
+        "head_m": head,
+        "flow_m3_s": flow,
+        "volume_m3": flow * trial.duration,
+        "velocity_m_s": velocity,
+    }
+    if trial.marks:
+        halves, keys = trial.half_times, plan.standpipe
+        offset = answer.offset if answer and keys and keys.fit_head_offset else None
+        row |= {
+            "head_start_m": trial.marks[0] + (offset or 0.0),
+            "head_end_m": trial.marks[1] + (offset or 0.0),
+            "first_half_s": halves.first if halves else None,
+            "second_half_s": halves.second if halves else None,
+            "fitted_head_offset_m": offset if trial.start is not None else None,
+        }
+    return row | {"in_progress": True} if trial.in_progress else row
+
+
+def _stated(
+    plan: Plan, answer: Answer, evidence: Evidence, rows: list[TrialRow]
+) -> Conductivity | None:
+    trials, rows = evidence.used, [row for row in rows if row["used"]]
+    weights = weights_of(trials)
+
+    def mean(values: Sequence[float]) -> float:
+        return sum(weight * value for weight, value in zip(weights, values, strict=True))
+
+    conductance = mean([trial.conductance.value for trial in trials])
+    fluidity = mean([trial.conductance.value * trial.fluidity for trial in trials]) / conductance
+    k = _k(plan, answer.conductance, fluidity)
+    if k is None or any(row["gradient"] is None for row in rows):
+        return None
+    k_ref, of_plates = k / fluidity, 1 + plan.plates * k / plan.path.value
+    zero_effect = head_zero_limit(plan) * mean([trial.per_offset for trial in trials])
+    typical = Typical(
+        head=1 / mean([trial.per_offset for trial in trials]),
+        flow=1 / mean([1 / trial.flow for trial in trials]),
+        duration=1 / mean([1 / trial.duration for trial in trials]),
+        celsius=mean([trial.temperature for trial in trials]),
+        zero_effect=answer.limits.get("head zero", zero_effect / trials[0].soil_share) * of_plates,
+        soil_share=mean([trial.soil_share for trial in trials]) / of_plates,
+        temperature_limit=answer.temperature_limit,
+    )
+    leverage = 1 / typical.soil_share
+    random = {name: each.over(typical.soil_share) for name, each in answer.random.items()}
+    limits = systematic(plan, typical) + [
+        Limit(name, share * leverage, name == "zero drift", _ADVICE[name])
+        for name, share in answer.limits.items()
+        if name != "head zero" and share > 0
+    ]
+    width = half_width([each[1:] for each in random.values()], [each.share for each in limits])
+    # The interval holds what either end alone would give.
+    if apart := max((abs(math.log(max(e.value, 1e-3))) for e in answer.ends.values()), default=0):
+        width += apart * leverage
+        limits.append(Limit("both ends", apart * leverage, False, _ADVICE["both ends"]))
+    width = min(_WIDEST, width)
+    is_stepped = len(evidence.selection.levels) > 1
+    return {
+        "k_m_s": k,
+        "k_ref_m_s": k_ref,
+        "ci95_m_s": [k_ref * math.exp(-width), k_ref * math.exp(width)],
+        "uncertainty_pct": 100 * math.expm1(width),
+        "temperature_c": typical.celsius,
+        "drainage_class": darcy.drainage_class(k_ref),
+        "laminar_gradient": max(row["gradient"] or 0.0 for row in rows) if is_stepped else None,
+        "budget": _budget(random, limits),
+        "corrections": [
+            {
+                "source": name,
+                "effect_pct": 100 * effect,
+                "message": _CORRECTIONS[name].format(offset=1000 * answer.offset),
+            }
+            for name, effect in sorted(answer.corrections.items(), key=lambda each: -abs(each[1]))
+            if abs(effect) >= _LEAST_CORRECTION
+        ],
+        "unchecked": [
+            {"check": check, "effect_pct": 100 * effect, "could_be": side, "advice": advice}
+            for check, effect, side, advice in unchecked(plan, answer, typical)
+            if effect > math.expm1(width)
+        ],
+    }
+
+
+def _budget(random: dict[str, Estimate], limits: list[Limit]) -> list[BudgetRow]:
+    rows = [(name, each.error, name == "reading", _ADVICE[name]) for name, each in random.items()]
+    rows += [(name, share / math.sqrt(3), assumed, text) for name, share, assumed, text in limits]
+    total = sum(row[1] ** 2 for row in rows)
+    return [
+        {
+            "source": source,
+            "standard_uncertainty_pct": 100 * error,
+            "share_pct": 100 * error**2 / total,
+            "assumed": assumed,
+            "advice": text,
+        }
+        for source, error, assumed, text in sorted(rows, key=lambda row: -row[1])
+        if error > 0
+    ]

@@ -1,0 +1,69 @@
+"""The keys that every result has. Each method's `result.py` adds its own.
+
+They are plain dictionaries, stored and sent as JSON. A key ends in its unit, and what is not
+known is None. A key that an earlier analysis did not give is `NotRequired`.
+"""
+
+from typing import Any, Literal, NotRequired
+
+from typing_extensions import TypedDict  # pydantic cannot describe Python 3.11's own
+
+Severity = Literal["error", "warning", "note"]
+Verdict = Literal["valid", "suspect", "invalid"]
+State = Literal["running", "complete", "stopped", "failed"]
+
+
+class FindingRow(TypedDict):
+    code: str
+    severity: Severity
+    message: str
+
+
+class Judged(TypedDict):
+    findings: list[FindingRow]
+    verdict: Verdict
+
+
+class Note(TypedDict):
+    elapsed_s: float
+    time: str | None
+    by: str | None
+    text: str | None
+
+
+class Gap(TypedDict):
+    resumed: str
+    duration_s: float | None
+
+
+class Amendment(TypedDict):
+    time: str
+    by: str | None
+    reason: str
+    changes: list[str]
+
+
+class OfStoredRun(TypedDict, total=False):
+    revision: int
+    amendment: Amendment
+    started: str
+    ended: str | None
+    elapsed_s: float
+    gaps: list[Gap]
+    channels: dict[str, str]
+    instruments: dict[str, dict[str, Any]]
+
+
+class Result(Judged, OfStoredRun):
+    id: int | None
+    method: str
+    rig: str | None
+    state: State
+    phase: str | None
+    sample: dict[str, str]
+    origins: dict[str, str]
+    notes: list[Note]
+    log: NotRequired[str]
+    readings_sha256: str | None
+    analysis_version: NotRequired[int]
+    software_version: str

@@ -1,0 +1,220 @@
+"""Keys of a TOML file, each declared once. The reader, forms, OpenAPI and manual all use them.
+
+class StandpipeKeys(Keys):
+    head_end = optional(quantity("length"), "Lower mark", example="20 cm")
+
+StandpipeKeys(table).head_end  # checked, and in SI
+"""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from typing import (
+    Any,
+    ClassVar,
+    Generic,
+    Literal,
+    NoReturn,
+    Self,
+    TypedDict,
+    TypeVar,
+    Unpack,
+    overload,
+)
+
+from permead.errors import InputError
+from permead.settings.table import Table
+
+T = TypeVar("T", covariant=True)
+U = TypeVar("U")
+K = TypeVar("K", bound="Keys")
+Shape = Literal[
+    "text", "choice", "flag", "number", "quantity", "list", "pairs", "table", "rows", "named"
+]
+
+_MOST_ERRORS = 50
+"""More than a form has fields. A file with more is not a test file, and is refused quickly."""
+
+
+@dataclass(frozen=True)
+class Kind(Generic[T]):
+    """What a key's value is, and how it is read. `kinds.py` has the usual ones."""
+
+    shape: Shape
+    read: Callable[[Table, str], T]
+    measures: tuple[str, ...] = ()
+    """The kinds of unit that it takes, such as length."""
+    limits: str = ""
+    """In words."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """Each with its label."""
+    keys: type["Keys"] | None = None
+    """Those of a table, of each row, or of each named table."""
+
+    def then(self, convert: Callable[[T], U]) -> "Kind[U]":
+        return self.read_by(lambda table, name: convert(self.read(table, name)))
+
+    def read_by(self, read: Callable[[Table, str], U]) -> "Kind[U]":
+        return Kind(self.shape, read, self.measures, self.limits, self.choices, self.keys)
+
+    def where(self, is_sound: Callable[[T], bool], limits: str, problem: str) -> "Kind[T]":
+        """With narrower limits. `problem` is formatted with the value."""
+
+        def read(table: Table, name: str) -> T:
+            value = self.read(table, name)
+            return value if is_sound(value) else table.fail(name, problem.format(value))
+
+        return replace(self, read=read, limits=limits)
+
+
+class _More(TypedDict, total=False):
+    example: object
+    """As it is typed. A form offers its unit first."""
+    instead_of: str
+    """Another key that says the same thing. Only one of the two may be given."""
+    rare: bool
+    """A form folds it away, and a template leaves it out."""
+    per_test: bool
+    """True of one specimen or one day, so a form does not carry it over to the next test."""
+    read_by: tuple[str, ...]
+    """Roles that measure it. A form does not ask for it on a rig that has one of them."""
+    only_with: Literal["rig", "log", "sheet"]
+    """Where the readings must come from for it to be of use."""
+
+
+class _UnreadError(Exception):
+    """A key's value was asked for, but it has an error that is already reported."""
+
+
+@dataclass
+class Key(Generic[T]):
+    kind: Kind[T]
+    label: str
+    hint: str
+    more: _More
+    default: object = None
+    """As it is typed."""
+    is_required: bool = False
+    may_be_none: bool = False
+    name: str = ""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @property
+    def help(self) -> str:
+        """All that is said of it, for where it has no form around it."""
+        other, example = self.more.get("instead_of"), self.more.get("example")
+        parts = (self.label, self.hint, other and f"In place of {other}")
+        sample = example and f"For example: {json.dumps(example, ensure_ascii=False)}"
+        return " ".join(f"{each}." for each in (*parts, sample) if each)
+
+    @overload
+    def __get__(self, keys: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, keys: "Keys", owner: type) -> T: ...
+    def __get__(self, keys: "Keys | None", owner: type) -> Self | T:
+        if keys is None:
+            return self
+        raise _UnreadError(self.name)  # a value that was read hides this method
+
+
+def key(
+    kind: Kind[U], label: str, hint: str = "", default: object = None, **more: Unpack[_More]
+) -> Key[U]:
+    """With no default it is required. A table or a list of rows that is absent is empty."""
+    return Key(kind, label, hint, more, default, default is None and kind.keys is None)
+
+
+def optional(kind: Kind[U], label: str, hint: str = "", **more: Unpack[_More]) -> Key[U | None]:
+    return Key(kind, label, hint, more, may_be_none=True)
+
+
+def either(kind: Kind[U], label: str, hint: str = "", **more: Unpack[_More]) -> Key[U | None]:
+    """Required, unless a key that stands `instead_of` it is given."""
+    return Key(kind, label, hint, more, is_required=True, may_be_none=True)
+
+
+class Keys:
+    """The values of one table. All of its errors are raised together."""
+
+    is_open = False
+    """Whether the table may have other keys too, which its reader checks."""
+    _declared: ClassVar[dict[str, Key[Any]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        members = (each for base in reversed(cls.__mro__) for each in vars(base).values())
+        found = {each.name: each for each in members if isinstance(each, Key)}
+        first = {name: found[each.more.get("instead_of", name)] for name, each in found.items()}
+        cls._declared = dict(sorted(found.items(), key=lambda each: not first[each[0]].is_required))
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        table.expect(keys_of(type(self)))
+        with _gathered() as attempt:
+            for each in keys_of(type(self)).values():
+                with attempt():
+                    vars(self)[each.name] = self._read(each)
+            with attempt(), suppress(_UnreadError):
+                self.cross_check()
+
+    def cross_check(self) -> None:
+        """Fails where keys that are each sound do not agree."""
+
+    def fail(self, name: str, message: str) -> NoReturn:
+        self.table.fail(name, message)
+
+    def given(self) -> dict[str, Any]:
+        """The values of the keys that the file has, in the order of their declaration."""
+        return {name: getattr(self, name) for name in keys_of(type(self)) if self.table.has(name)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name != "table"}  # checkpoints
+
+    def _read(self, each: Key[object]) -> object:
+        if others := stand_ins(type(self), each.name):
+            self.table.one_of(each.name, *others, required=each.is_required)
+        table = self.table
+        if not table.has(each.name) and each.may_be_none:
+            return None
+        if not table.has(each.name) and each.default is not None:
+            table = Table({each.name: each.default})
+        return each.kind.read(table, each.name)
+
+
+def keys_of(keys: type[Keys]) -> dict[str, Key[Any]]:
+    """The required ones first, each with its stand-ins. Otherwise as they are declared."""
+    return keys._declared
+
+
+def stand_ins(keys: type[Keys], name: str) -> list[str]:
+    return [each.name for each in keys_of(keys).values() if each.more.get("instead_of") == name]
+
+
+def read_each(keys: type[K], tables: Iterable[Table]) -> list[K]:
+    found = []
+    with _gathered() as attempt:
+        for each in tables:
+            with attempt():
+                found.append(keys(each))
+    return found
+
+
+@contextmanager
+def _gathered() -> Iterator[Callable[[], Any]]:
+    """Each `with attempt():` goes on after an error. The first is raised, with the others."""
+    errors: list[InputError] = []
+
+    @contextmanager
+    def attempt() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            errors.extend(error.each)
+            if len(errors) >= _MOST_ERRORS:
+                raise InputError.of(errors) from None
+
+    yield attempt
+    if errors:
+        raise InputError.of(errors)

@@ -1,0 +1,61 @@
+"""python -m tests.manual.tables. Rewrites the manual's tables of keys from their declarations.
+
+A table follows a line such as `<!-- keys of settings.test_file.SampleKeys -->`. With ` beyond
+OtherKeys` before its end, the keys that come from that base class are left out.
+"""
+
+import json
+import re
+from importlib import import_module
+from pathlib import Path
+
+from permead.settings.keys import keys_of, stand_ins
+
+DOCS = Path(__file__).parents[2] / "docs"
+_TABLE = re.compile(r"(<!-- keys of ([\w.]+)\.(\w+)(?: beyond (\w+))? -->\n)(?:\|.*\n)*")
+_SHAPES = {"flag": "true or false", "rows": "rows", "named": "tables by name"}
+
+
+def listed(match):
+    """The class that a table is of, and the keys that it has."""
+    keys = getattr(import_module(f"permead.{match[2]}"), match[3])
+    inherited = [
+        e for base in keys.__mro__ if base.__name__ == match[4] for e in keys_of(base).values()
+    ]
+    return keys, [each for each in keys_of(keys).values() if not any(each is e for e in inherited)]
+
+
+def keys_in_the_manual():
+    pages = (path.read_text("utf-8") for path in DOCS.glob("*.md"))
+    return [each for page in pages for match in _TABLE.finditer(page) for each in listed(match)[1]]
+
+
+def rewritten(page):
+    def table(match):
+        keys, shown = listed(match)
+        rows = [["key", "takes", "default", "meaning"], *(_row(keys, each) for each in shown)]
+        lines = [f"| {' | '.join(cell.replace('|', '&#124;') for cell in row)} |\n" for row in rows]
+        return "".join([match[1], lines[0], "|---|---|---|---|\n", *lines[1:]])
+
+    return _TABLE.sub(table, page)
+
+
+def _row(keys, key):
+    kind, other = key.kind, key.more.get("instead_of")
+    takes = ", ".join(f"`{each}`" for each in kind.choices) or " or ".join(kind.measures)
+    takes = f"list of {takes or 'values'}" if kind.shape == "list" else takes
+    takes = "; ".join(filter(None, (takes or _SHAPES.get(kind.shape, kind.shape), kind.limits)))
+    default = "" if key.default in (None, [], {}) else _typed(key.default)
+    if key.is_required:
+        default = ", or ".join(["required", *(f"`{e}`" for e in stand_ins(keys, key.name))])
+    meaning = (key.label, key.hint, other and f"In place of `{other}`")
+    return [f"`{key.name}`", takes, default, " ".join(f"{each}." for each in meaning if each)]
+
+
+def _typed(value):
+    return f"`{json.dumps(value, ensure_ascii=False)}`"
+
+
+if __name__ == "__main__":
+    for path in DOCS.glob("*.md"):
+        path.write_text(rewritten(path.read_text("utf-8")), "utf-8")
