@@ -73,6 +73,8 @@ class Axis(NamedTuple):
     inverted: bool = False
     covers: tuple[float, ...] = ()
     """Values that it shows whatever the series are, such as 0 and 100 %."""
+    is_time: bool = False
+    """Elapsed time, along which the page can zoom."""
 
 
 class Series(NamedTuple):
@@ -104,8 +106,15 @@ class Report:
     plots: Sequence[Plot] = field(default_factory=list)
 
 
-Traces = Mapping[str, Series]
-"""A run's readings by role, thinned for drawing: seconds against the stored unit, in `label`."""
+class Trace(NamedTuple):
+    """One role's readings against seconds, thinned for drawing."""
+
+    unit: str
+    x: Sequence[float]
+    y: Sequence[float]
+
+
+Traces = Mapping[str, Trace]
 
 
 def shown(value: Cell, spec: str) -> str:
@@ -116,6 +125,11 @@ def shown(value: Cell, spec: str) -> str:
 
 def scaled(value: float | None, factor: float) -> float | None:
     return None if value is None else value * factor
+
+
+def time_axis(span: float) -> tuple[Axis, float]:
+    unit, size = time_unit(span)
+    return Axis("Time", unit, is_time=True), size
 
 
 def time_unit(span: float) -> tuple[str, float]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from permead.datasheet import Series, Traces
+from permead.datasheet import Trace, Traces
 from permead.records import Frame, Log
 from permead.store.clock import TICKS_PER_SECOND
 from permead.store.database import read_only
@@ -25,7 +25,7 @@ def traces_of(log: Log) -> Traces:
                     stride[role] *= 2
             seen[role] += 1
     return {
-        role: Series(log.units[role], [t for t, _ in kept], [value for _, value in kept])
+        role: Trace(log.units[role], [t for t, _ in kept], [value for _, value in kept])
         for role, kept in points.items()
         if kept
     }
@@ -39,5 +39,5 @@ def stored_traces(data_dir: Path, run: StoredRun) -> Traces:
         for role, each in run.setup["roles"].items():
             if points := sampled(connection, each["channel_id"], run.start_tick, last, MOST_POINTS):
                 times = [(tick - run.start_tick) / TICKS_PER_SECOND for tick, _ in points]
-                traces[role] = Series(each["unit"], times, [value for _, value in points])
+                traces[role] = Trace(each["unit"], times, [value for _, value in points])
     return traces

@@ -70,7 +70,7 @@ class Convergence:
             Series("95 % interval", times + times[::-1], edges, "band"),
             Series("k so far", times, [each.k for each in points]),
         ]
-        return Plot("k converging", Axis("Time", unit), Axis("k", "m/s"), series)
+        return Plot("k converging", Axis("Time", unit, is_time=True), Axis("k", "m/s"), series)
 
     def _finish(self, document: Document) -> None:
         """The line ends on the result. One that was amended or has no k is not led up to."""

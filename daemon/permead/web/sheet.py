@@ -28,6 +28,7 @@ def fact_json(fact: Fact) -> Document:
         "text": shown(fact.value, fact.format),
         "unit": fact.unit,
         "numeric": not isinstance(fact.value, str),
+        "role": fact.role,
     }
 
 

@@ -16,6 +16,7 @@ from permead.datasheet import (
     Traces,
     grid_of,
     scaled,
+    time_axis,
     time_unit,
 )
 from permead.methods.apparatus.phases import GUIDES, Procedure
@@ -115,12 +116,12 @@ def _loss(result: CheckResult) -> Iterator[Plot]:
 def _readings(result: CheckResult, traces: Traces) -> Iterator[Plot]:
     for role in _ROLES:
         if role in traces and (trace := traces[role]).x:
-            unit, size = time_unit(trace.x[-1] - trace.x[0])
+            time, size = time_axis(trace.x[-1] - trace.x[0])
             name = role.replace("_", " ").capitalize()
             yield Plot(
                 name,
-                Axis("Time", unit),
-                Axis(name, trace.label.replace("degC", "°C")),
+                time,
+                Axis(name, trace.unit.replace("degC", "°C")),
                 [Series(name, [t / size for t in trace.x], trace.y)],
                 [(start / size, end / size) for start, end in result["stretches_s"]],
                 "Readings used",

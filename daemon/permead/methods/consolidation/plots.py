@@ -16,7 +16,12 @@ def plots_of(document: Document, traces: Traces) -> list[Plot]:
         series = Series("Dial", [t / size for t in dial.x], dial.y)
         down = document["dial"] != "down"
         plots.append(
-            Plot("Readings", Axis("Time", unit), Axis("Dial", "mm", inverted=down), [series])
+            Plot(
+                "Readings",
+                Axis("Time", unit, is_time=True),
+                Axis("Dial", "mm", inverted=down),
+                [series],
+            )
         )
     for step in document["steps"]:
         if step["readings"] and len(step["readings"]["time_s"]) > 1:

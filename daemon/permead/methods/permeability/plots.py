@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from permead.datasheet import Axis, Plot, Series, Traces, time_unit
+from permead.datasheet import Axis, Plot, Series, Trace, Traces, time_axis
 from permead.methods.permeability.result import (
     PermeabilityResult,
     TrialRow,
@@ -24,8 +24,7 @@ def plots_of(result: PermeabilityResult, traces: Traces) -> list[Plot]:
 def _readings(result: PermeabilityResult, traces: Traces) -> Iterator[Plot]:
     trials = [each for each in result["trials"] if each["used"] and each["start_s"] is not None]
     span = max((trace.x[-1] - trace.x[0] for trace in traces.values() if trace.x), default=0.0)
-    unit, size = time_unit(span)
-    time = Axis("Time", unit)
+    time, size = time_axis(span)
     shaded = [(start / size, end / size) for start, end in map(_span, trials)]
 
     def series(label: str, times: list[float], values: list[float]) -> Series:
@@ -47,7 +46,7 @@ def _readings(result: PermeabilityResult, traces: Traces) -> Iterator[Plot]:
         if role in traces:
             trace, name = traces[role], role.capitalize()
             yield Plot(
-                name, time, Axis(name, trace.label), [series(name, [*trace.x], [*trace.y])], shaded
+                name, time, Axis(name, trace.unit), [series(name, [*trace.x], [*trace.y])], shaded
             )
 
 
@@ -79,8 +78,8 @@ def _heads(result: PermeabilityResult, traces: Traces) -> tuple[list[float], lis
         + water.head_of(1000 * apparatus["applied_pressure_kpa"], celsius)
     )
 
-    def centimetres(trace: Series) -> list[float]:
-        scale = 0.1 if trace.label == "mm" else 100 * water.head_of(1000, celsius)
+    def centimetres(trace: Trace) -> list[float]:
+        scale = 0.1 if trace.unit == "mm" else 100 * water.head_of(1000, celsius)
         return [value * scale for value in trace.y]
 
     upper, lower = traces.get("head"), traces.get("barometer")

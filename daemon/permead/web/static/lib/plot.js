@@ -41,7 +41,7 @@ export function plotView(height = 280) {
       return;
     }
     now.chart?.destroy();
-    const isTimeline = plot.x.label === "Time" && !plot.x.log;
+    const isTimeline = plot.x.is_time;
     const options = {
       mode: 2,
       width: paper.clientWidth || 300,

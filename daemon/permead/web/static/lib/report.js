@@ -60,7 +60,7 @@ export function factFigure(fact) {
 }
 
 function headline({ title, rows }) {
-  const verdict = rows.find((fact) => fact.label === "Verdict");
+  const verdict = rows.find((fact) => fact.role === "verdict");
   const [first, ...rest] = rows.filter((fact) => fact !== verdict);
   const lead = el(
     "div",
