@@ -6,8 +6,7 @@ This is a picture of the run, not a record: it is kept in memory and begins agai
 import asyncio
 from typing import NamedTuple
 
-from permead.datasheet import Axis, Plot, Series
-from permead.methods.permeability.plots import time_unit
+from permead.datasheet import Axis, Plot, Series, time_unit
 from permead.records import Document
 from permead.runner.runner import Runner
 
