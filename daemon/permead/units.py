@@ -110,21 +110,22 @@ STORED = {
 }
 """The one unit in which each kind of reading is kept."""
 
-_EXAMPLES = {
-    "length": "cm, mm, m, in or ft",
-    "area": "cm2, mm2, in2 or mL/m",
-    "volume": "mL, cm3, L or ft3",
-    "mass": "g, kg or lb",
-    "time": "ms, s, min, h or d",
-    "pressure": "kPa, mbar, psi or cmH2O",
-    "temperature": "degC or degF",
-    "flow": "mL/s, mL/min or L/h",
-    "mass flow": "g/h or g/d",
-    "speed": "m/s, cm/s or cm/d",
-    "density": "kg/m3, g/cm3 or pcf",
-    "percentage": "%",
-    "force": "N, kN or lbf",
+USUAL = {
+    "length": ("cm", "mm", "m", "in", "ft"),
+    "area": ("cm2", "mm2", "in2", "mL/m"),
+    "volume": ("mL", "cm3", "L", "ft3"),
+    "mass": ("g", "kg", "lb"),
+    "time": ("ms", "s", "min", "h", "d"),
+    "pressure": ("kPa", "mbar", "psi", "cmH2O"),
+    "temperature": ("degC", "degF"),
+    "flow": ("mL/s", "mL/min", "L/h"),
+    "mass flow": ("g/h", "g/d"),
+    "speed": ("m/s", "cm/s", "cm/d"),
+    "density": ("kg/m3", "g/cm3", "pcf"),
+    "percentage": ("%",),
+    "force": ("N", "kN", "lbf"),
 }
+"""The units that messages and forms offer."""
 _NUMBER = r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _VALUE = re.compile(rf"\s*({_NUMBER})\s*(.*?)\s*")
 
@@ -176,7 +177,9 @@ def parse_number(text: str) -> float:
 
 def parse_quantity(text: str, *kinds: str, difference: bool = False) -> Quantity:
     """Read `10.16 cm` or `10.16 ± 0.02 cm`. A `difference` of 1 K is 1 °C, not −272 °C."""
-    examples = "; or ".join(_EXAMPLES.get(kind, kind) for kind in kinds)
+    examples = "; or ".join(
+        " or ".join(", ".join(USUAL.get(k, [k])).rsplit(", ", 1)) for k in kinds
+    )
     value_text, has_limit, limit_text = re.sub(r"\+/?-", "±", _plain(text)).partition("±")
     value, limit = _VALUE.fullmatch(value_text), _VALUE.fullmatch(limit_text)
     if value is None or (has_limit and limit is None):

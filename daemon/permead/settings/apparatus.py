@@ -54,8 +54,8 @@ class ApparatusKeys(Keys):
         default=[],
         example=[["3 mm", "0.3 mL/s"], ["31 mm", "3 mL/s"]],
     )
-    thermometer_in_flow = key(
-        kinds.FLAG, "Thermometer in the flow", "It reads the water that passes", default=False
+    thermometer_in_flow = optional(
+        kinds.FLAG, "Thermometer in the flow", "It reads the water that passes the specimen"
     )
     origins = key(Kind("table", _read_origins), "Origins", "Where each value came from", default={})
 

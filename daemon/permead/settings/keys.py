@@ -81,6 +81,8 @@ class _More(TypedDict, total=False):
     """Roles that measure it. A form does not ask for it on a rig that has one of them."""
     only_with: Literal["rig", "log", "sheet"]
     """Where the readings must come from for it to be of use."""
+    only_in: tuple[str, ...]
+    """Of a method with several procedures, those that take it."""
 
 
 class _UnreadError(Exception):

@@ -9,6 +9,7 @@ from permead.methods.apparatus.phases import Procedure
 from permead.methods.machine import Source
 from permead.methods.specimen import area_of
 from permead.physics import water
+from permead.settings.keys import keys_of
 from permead.settings.table import suggest
 from permead.units import Quantity
 
@@ -18,16 +19,13 @@ RISE_M = (0.05, 10.0)
 """A smaller rise cannot be read to 1 %, and no standpipe holds a greater one."""
 TOTALS = ("g", "mL")
 """The units of an outflow channel that gives what has been collected, and not a rate."""
-_STANDPIPE, _CELL = ("standpipe_diameter", "standpipe_area"), ("temperature", "tappings")
-_PROCEDURES: dict[Procedure, tuple[float, *tuple[str, ...]]] = {
-    Procedure.ZERO: (30.0, "steady_for"),
-    Procedure.STANDPIPE_LEAK: (86400.0, "duration", *_STANDPIPE),  # a cycle of the room
-    Procedure.BEAKER_LEAK: (3600.0, "duration"),
-    Procedure.COMPLIANCE: (10.0, "steady_for", "volume", *_STANDPIPE),
-    Procedure.EMPTY_CELL_FLOWS: (20.0, "steady_for", "flows", *_CELL),
-    Procedure.EMPTY_CELL_FALL: (0.0, *_STANDPIPE, *_CELL),
+_USUAL_WINDOW_S = {
+    Procedure.ZERO: 30.0,
+    Procedure.STANDPIPE_LEAK: 86400.0,  # a whole cycle of the room's temperature
+    Procedure.BEAKER_LEAK: 3600.0,
+    Procedure.COMPLIANCE: 10.0,
+    Procedure.EMPTY_CELL_FLOWS: 20.0,
 }
-"""The usual seconds of a window of readings, and the keys that are of use."""
 _TAPPINGS = (
     "a head that is measured between tappings in the soil leaves the stones and hoses out, so it "
     "needs no empty-cell check"
@@ -74,13 +72,16 @@ def read_plan(file: CheckFile, source: Source | None) -> Plan:
         file.fail("rig", f"is missing, and a check needs readings: {fix}")
     area = area_of(test.standpipe_diameter, test.standpipe_area)
     procedure = _procedure(check, area is not None, test, source)
-    usual_s, *used = _PROCEDURES[procedure]
-    for name in sorted(test.given().keys() - {"check", *used}):
-        test.fail(name, f"is not a key that is used here; {suggest(name, ['check', *used])}")
+    declared = keys_of(CheckKeys).items()
+    used = [name for name, each in declared if procedure in each.more.get("only_in", Procedure)]
+    for name in sorted(test.given().keys() - used):
+        test.fail(name, f"is not a key that is used here; {suggest(name, used)}")
     nothing = Quantity(0.0, 0.0)
     standpipe, volume = _with_limit(area) if area else nothing, nothing
     if check == "compliance":
-        volume = _volume(test, (area or test.table.missing(*_STANDPIPE)).value)
+        volume = _volume(
+            test, (area or test.table.missing("standpipe_diameter", "standpipe_area")).value
+        )
     known = source.apparatus_with(file.apparatus)
     if check == "empty-cell":
         _require_whole_cell(file, source)
@@ -95,7 +96,7 @@ def read_plan(file: CheckFile, source: Source | None) -> Plan:
         test=test,
         units=dict(source.units),
         is_live=source.is_rig,
-        duration=test.duration or test.steady_for or usual_s,
+        duration=test.duration or test.steady_for or _USUAL_WINDOW_S.get(procedure, 0.0),
         standpipe=standpipe,
         volume=volume,
         zero=known.zero or nothing,
