@@ -1,29 +1,26 @@
-"""python -m benchmarks.thresholds [WORD...]. Halves and doubles each threshold of the permeability
-core, and runs the tests that claim to hold it. Exits 1 if one of them can move unnoticed.
+"""python -m benchmarks.thresholds [WORD...] [--draw N --seed S]. Halves and doubles each threshold
+of the methods, and runs the tests that claim to hold it. Exits 1 if one can move unnoticed.
 
 A test claims a threshold with `@holds("signals.flow._STOPPED")`. The source is changed only in the
-memory of a child process. Words choose the thresholds whose names contain one of them.
+memory of a child process.
 """
 
+import argparse
 import ast
 import os
-import sys
+import random
 from importlib.machinery import SourceFileLoader
 
 import numpy  # noqa: F401 (every child would import it again)
 import pytest
 
-from tests.thresholds.claims import PACKAGE, TESTS, claims, thresholds
+from tests.thresholds.claims import PACKAGE, TESTS, claims, constants, thresholds
 
 
 def scaled(source, name, factor):
     """The module's tree, with every number of that constant multiplied."""
     tree = ast.parse(source)
-    assignment = next(
-        node
-        for node in tree.body
-        if isinstance(node, ast.Assign) and getattr(node.targets[0], "id", None) == name
-    )
+    chosen = [value for each, value in constants(tree) if each == name]
 
     def scale(node):
         if isinstance(node, ast.Tuple | ast.List):
@@ -36,12 +33,15 @@ def scaled(source, name, factor):
                 each.value = scale(each.value)
         elif isinstance(node, ast.Constant) and type(node.value) is int:
             return ast.Constant(int(node.value * factor))
-        elif not (isinstance(node, ast.Constant) and isinstance(node.value, str)):
+        elif not (isinstance(node, ast.Starred) or isinstance(getattr(node, "value", 0), str)):
             return ast.BinOp(node, ast.Mult(), ast.Constant(factor))
         return node
 
-    assignment.value = scale(assignment.value)
-    return ast.fix_missing_locations(tree)
+    class Scaler(ast.NodeTransformer):
+        def visit(self, node):
+            return scale(node) if node in chosen else self.generic_visit(node)
+
+    return ast.fix_missing_locations(Scaler().visit(tree))
 
 
 def is_noticed(threshold, factor, tests):
@@ -63,13 +63,24 @@ def is_noticed(threshold, factor, tests):
 
 
 def main():
-    claimed, words, loose = claims(), sys.argv[1:], 0
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="only thresholds with one of these in their name")
+    parser.add_argument("--draw", type=int, metavar="N", help="only double N, drawn at random")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="of that draw")
+    options = parser.parse_args()
+    claimed, words, loose = claims(), options.words, 0
     chosen = [each for each in thresholds() if not words or any(word in each for word in words)]
+    ways, held = {"halved": 0.5, "doubled": 2}, "held on both sides"
+    if options.draw is not None:
+        if not 0 < options.draw <= len(chosen):
+            parser.error(f"--draw takes 1 to {len(chosen)}")
+        chosen = random.Random(options.seed).sample(sorted(chosen), options.draw)
+        ways, held = {"doubled": 2}, "noticed when doubled"
     for threshold in chosen:
         tests = claimed.get(threshold)
         free = [
             way
-            for way, factor in (("halved", 0.5), ("doubled", 2))
+            for way, factor in ways.items()
             if not tests or not is_noticed(threshold, factor, tests)
         ]
         if free:
@@ -77,7 +88,7 @@ def main():
             print(
                 f"{threshold} can be {' or '.join(free)}{'' if tests else ': no test'}", flush=True
             )
-    print(f"{len(chosen) - loose} of {len(chosen)} thresholds are held on both sides")
+    print(f"{len(chosen) - loose} of {len(chosen)} thresholds are {held}")
     return int(loose > 0)
 
 

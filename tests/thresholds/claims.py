@@ -1,4 +1,4 @@
-"""The thresholds of the permeability core, and the tests that hold them. Both are read as text."""
+"""The thresholds of the methods, and the tests that hold them. Both are read as text."""
 
 import ast
 from pathlib import Path
@@ -11,6 +11,7 @@ CORE = (
     "physics/water_balance.py",
     "methods/permeability/*.py",
     "methods/apparatus/*.py",
+    "methods/specimen.py",
 )
 
 
@@ -19,16 +20,30 @@ def holds(*thresholds):
     return lambda test: test
 
 
+def constants(tree):
+    """The name and the expression of each constant in capitals that has a number in it."""
+    for node in tree.body:
+        if not isinstance(node, ast.Assign | ast.AnnAssign | ast.AugAssign) or not node.value:
+            continue
+        target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+        pairs = [(target, node.value)]
+        if isinstance(target, ast.Tuple) and isinstance(node.value, ast.Tuple):
+            pairs = zip(target.elts, node.value.elts, strict=True)
+        for name, value in pairs:
+            numbers = (
+                type(getattr(each, "value", None)) in (int, float) for each in ast.walk(value)
+            )
+            if getattr(name, "id", "").isupper() and any(numbers):
+                yield name.id, value
+
+
 def thresholds():
-    """Each constant in capitals that has a number in it, as `signals.flow._STOPPED`."""
+    """Each by its module and name, as `signals.flow._STOPPED`."""
     return [
-        f"{'.'.join(path.relative_to(PACKAGE).with_suffix('').parts)}.{node.targets[0].id}"
+        f"{'.'.join(path.relative_to(PACKAGE).with_suffix('').parts)}.{name}"
         for pattern in CORE
         for path in sorted(PACKAGE.glob(pattern))
-        for node in ast.parse(path.read_text()).body
-        if isinstance(node, ast.Assign)
-        and getattr(node.targets[0], "id", "").isupper()
-        and any(type(getattr(each, "value", None)) in (int, float) for each in ast.walk(node.value))
+        for name in dict(constants(ast.parse(path.read_text())))
     ]
 
 

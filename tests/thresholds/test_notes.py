@@ -37,14 +37,14 @@ def test_the_gradient_that_is_advised_rises_with_each_decade_of_a_tighter_soil(k
     assert is_too_steep(k, 1.1 * advised)
 
 
-@holds("methods.permeability.limits.PRESETS")
+@holds("methods.permeability.keys.PRESETS")
 def test_astm_d2434_keeps_a_gradient_of_a_half_whatever_the_soil():
     standard = {"standard": "ASTM D2434"}
     assert not is_too_steep(1e-6, 0.5, test=standard)
     assert is_too_steep(1e-6, 0.55, test=standard)
 
 
-@holds("methods.permeability.limits.PRESETS")
+@holds("methods.permeability.keys.PRESETS")
 @pytest.mark.parametrize(
     ("standard", "trials"), [("astm-d2434", 3), ("astm-d5856", 4), ("iso-17892-11", 4)]
 )
