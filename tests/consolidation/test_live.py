@@ -9,7 +9,9 @@ from benchmarks.consolidation.reference import DAY, dial, entries
 from benchmarks.consolidation.runs import RIG, live_run
 from permead.errors import InputError
 from permead.methods.analysis import Analysis
+from permead.methods.consolidation import timing
 from permead.records import Event
+from permead.runner.checkpoints import pickled, unpickled
 from permead.settings.table import Table
 from permead_sim.benches.bench import SimulatedBench
 from permead_sim.benches.oedometer import Technician, add_oedometer
@@ -167,3 +169,20 @@ async def test_a_gauge_gives_cv_and_cc_beside_a_permeability_run(tmp_path, mosqu
     await daemon.command("export", 1, "--format", "csv", "--output", "run.csv")
     again = await permead("analyze", "consolidation.toml", "run.csv", "--json", cwd=tmp_path)
     assert again.json["steps"] == result["steps"]
+
+
+def test_a_finished_step_is_timed_once_however_many_runs_there_are(monkeypatch):
+    first = started()
+    read(first, 4.5 * DAY)
+    document = first.document()
+    runs = [unpickled(pickled(first)) for _ in range(20)]
+    timed, time_step = [], timing.time_step
+    monkeypatch.setattr(timing, "time_step", lambda *given: timed.append(1) or time_step(*given))
+    assert all(each.document() == document for each in runs) and not timed
+
+    read(runs[0], 4.6 * DAY)
+    later = runs[0].document()
+    assert len(timed) == 1
+    never_asked = started()
+    read(never_asked, 4.6 * DAY)
+    assert never_asked.document() == later

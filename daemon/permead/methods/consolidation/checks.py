@@ -147,8 +147,7 @@ def _refusals(name: str, row: Document, timing: Timing, picks: StepPicks) -> Ite
     picked = {"root": picks.t90, "log": picks.t50}
     refusals = {which: each for which, each in timing.refusals.items() if not picked[which]}
     if len(refusals) == 2 and (
-        str(refusals["root"]) == str(refusals["log"])
-        or refusals["root"].code == "primary-unfinished"
+        refusals["root"] == refusals["log"] or refusals["root"].code == "primary-unfinished"
     ):
         refusals = {"": refusals["root"]}
     for which, refusal in refusals.items():
@@ -159,7 +158,7 @@ def _refusals(name: str, row: Document, timing: Timing, picks: StepPicks) -> Ite
         # A cv that is left out misleads nobody, unless the cause spoils the void ratio too.
         is_grave = not which and refusal.code in ("primary-unfinished", "no-straight-part")
         severity: Severity = "warning" if is_grave else "note"
-        yield Finding(refusal.code, severity, f"{name} has no {what}: {refusal}. {advice}")
+        yield Finding(refusal.code, severity, f"{name} has no {what}: {refusal.reason}. {advice}")
 
 
 def _doubts(name: str, row: Document, timing: Timing) -> Iterator[Finding]:

@@ -21,10 +21,14 @@ PRIMARY_OVER = 2.0
 _WIDEST_GAP = 4.1
 
 
+class Refusal(NamedTuple):
+    code: str
+    reason: str
+
+
 class CannotTellError(Exception):
     def __init__(self, code: str, reason: str) -> None:
-        super().__init__(reason)
-        self.code = code
+        self.refusal = Refusal(code, reason)
 
 
 class Line(NamedTuple):

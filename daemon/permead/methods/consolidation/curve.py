@@ -1,5 +1,7 @@
 """One step's settlement against the time since its load, with how far the readings scatter."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,17 +23,21 @@ class Readings(NamedTuple):
     """False where later readings are left out, since their times are not known."""
 
 
-class Curve(NamedTuple):
+@dataclass(frozen=True)
+class Curve:
     t: Array
     y: Array
     fit: Fit
 
     def at(self, t: Array) -> Array:
         """Through the readings, and between them in the shape of the theory: a French curve."""
+        return np.asarray(self.fit.at(t) + np.interp(np.log(t), np.log(self.t), self._residuals))
+
+    @cached_property
+    def _residuals(self) -> Array:
         x = np.log(self.t)
         weights = np.exp(-0.5 * ((x[:, None] - x) / _SMOOTHING) ** 2)
-        off = weights @ (self.y - self.fit.at(self.t)) / weights.sum(axis=1)
-        return np.asarray(self.fit.at(t) + np.interp(np.log(t), x, off))
+        return np.asarray(weights @ (self.y - self.fit.at(self.t)) / weights.sum(axis=1))
 
     def gap_around(self, t: float) -> float:
         """The ratio of the times of the readings on either side."""

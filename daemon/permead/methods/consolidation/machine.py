@@ -8,6 +8,7 @@ from permead.methods.consolidation.loads import Loads
 from permead.methods.consolidation.plan import Plan
 from permead.methods.consolidation.progress import TANGENT_DRAWN, Pace, pace_of
 from permead.methods.consolidation.summary import summarise
+from permead.methods.consolidation.timing import Timings
 from permead.methods.consolidation.track import Stretch
 from permead.methods.machine import Machine, Source
 from permead.records import Document, Event, Frame
@@ -31,6 +32,7 @@ class Oedometer(Machine):
         self._loads.starts_seated = source.is_rig
         self._load_times = list(plan.load_times)
         self._gaps = Gaps()
+        self._timings = Timings()
         self._t = 0.0
         self._is_over = False
         self._paced: tuple[Stretch | None, int] = (None, 0)
@@ -140,7 +142,7 @@ class Oedometer(Machine):
         return live_values(self._plan, state, measured)
 
     def result(self) -> Document:
-        return summarise(self._plan, self._measured(), is_running=not self._is_over)
+        return summarise(self._plan, self._measured(), self._timings, is_running=not self._is_over)
 
     def _measured(self) -> Measured:
         return assign(self._plan, self._loads, self._gaps, self._is_over)

@@ -16,6 +16,7 @@ from permead.methods.consolidation.plan import (
     stress_of_load,
 )
 from permead.methods.consolidation.summary import summarise
+from permead.methods.consolidation.timing import Timings
 from permead.methods.consolidation.track import Point, Stretch
 from permead.methods.findings import Finding
 from permead.methods.machine import Machine
@@ -44,7 +45,7 @@ def read_sheet(file: Table) -> Document:
     # A time read off a plot is a pick like any other.
     plan = replace(plan, stresses=[], picks=_with_times(plan, rows))
     if kinds[0] != "void_ratio":
-        return summarise(plan, _from_dial(plan, rows, test, stresses))
+        return summarise(plan, _from_dial(plan, rows, test, stresses), Timings())
     steps = [
         Step(stress, void_ratio=_void_ratio(row))
         for row, stress in zip(rows, stresses, strict=True)
@@ -76,7 +77,7 @@ class VoidRatioLog(Machine):
 def _from_void_ratios(plan: Plan, steps: list[Step]) -> Document:
     if plan.void_ratio is None and steps and steps[0].stress == 0:
         plan = replace(plan, void_ratio=steps[0].void_ratio)
-    return summarise(plan, Measured(steps, seating_stress=plan.seating_stress))
+    return summarise(plan, Measured(steps, seating_stress=plan.seating_stress), Timings())
 
 
 def _void_ratio(row: Table) -> float:

@@ -10,7 +10,7 @@ from permead.methods.consolidation import checks
 from permead.methods.consolidation.compression import compression
 from permead.methods.consolidation.dial import Measured, Step
 from permead.methods.consolidation.plan import Plan, StepPicks
-from permead.methods.consolidation.timing import Timing, time_step
+from permead.methods.consolidation.timing import Timing, Timings
 from permead.methods.findings import Finding, judged
 from permead.physics.terzaghi import T50, T90
 from permead.physics.water import GRAVITY, NOMINAL_DENSITY
@@ -31,7 +31,9 @@ class _State:
     """False once the dial has stuck, or has given an impossible height."""
 
 
-def summarise(plan: Plan, measured: Measured, is_running: bool = False) -> Document:
+def summarise(
+    plan: Plan, measured: Measured, timings: Timings, is_running: bool = False
+) -> Document:
     findings = list(measured.findings)
     state = _settled(
         _State(0.0, plan.height, plan.void_ratio),
@@ -40,7 +42,7 @@ def summarise(plan: Plan, measured: Measured, is_running: bool = False) -> Docum
     )
     rows: list[Document] = []
     for number, step in enumerate(measured.steps, start=1):
-        row, state, found = _row(plan, number, step, state, rows, measured.threshold)
+        row, state, found = _row(plan, number, step, state, rows, measured.threshold, timings)
         rows.append(row)
         findings += found
     path = [
@@ -81,7 +83,13 @@ def _settled(state: _State, stress: float | None, settlement: float) -> _State:
 
 
 def _row(
-    plan: Plan, number: int, step: Step, before: _State, rows: list[Document], threshold: float
+    plan: Plan,
+    number: int,
+    step: Step,
+    before: _State,
+    rows: list[Document],
+    threshold: float,
+    timings: Timings,
 ) -> tuple[Document, _State, list[Finding]]:
     if step.settlement is None:
         solids = plan.height and plan.void_ratio and plan.height / (1 + plan.void_ratio)
@@ -97,7 +105,7 @@ def _row(
     swells = _swells(step, strain, threshold)
     timing = None
     if step.readings and step.readings.points:
-        timing = time_step(step.readings, picks, not is_unloading and not swells)
+        timing = timings.of(number, step.readings, picks, not is_unloading and not swells)
 
     fault = checks.impossible(number, step, after.height, after.void_ratio, timing, rows, change)
     if fault or not before.is_known:

@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 
 from permead.methods.consolidation import constructions
-from permead.methods.consolidation.constructions import CannotTellError, Line, LogTime, RootTime
+from permead.methods.consolidation.constructions import (
+    CannotTellError,
+    Line,
+    LogTime,
+    Refusal,
+    RootTime,
+)
 from permead.methods.consolidation.curve import Curve, Readings, misread, scatter
 from permead.methods.consolidation.plan import StepPicks
 from permead.methods.consolidation.zero_time import FEWEST_READINGS, Zero, find_zero
@@ -32,7 +37,7 @@ class Timing:
     secondary: Line | None = None
     errors: dict[str, float] = field(default_factory=dict)
     """By construction, `root` or `log`: relative, at 95 %, from noise and the readings' spacing."""
-    refusals: dict[str, CannotTellError] = field(default_factory=dict)
+    refusals: dict[str, Refusal] = field(default_factory=dict)
     misread: list[float] = field(default_factory=list)
     stuck_at: float | None = None
     degree: float | None = None
@@ -46,9 +51,21 @@ class Timing:
         return {name: self.curve.fit.scale / each - 1 for name, each in scales.items() if each}
 
 
-@lru_cache(maxsize=64)
+class Timings:
+    """Each step's latest timing, since a live result asks again for every step that is over."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, tuple[object, Timing]] = {}
+
+    def of(self, number: int, readings: Readings, picks: StepPicks, compresses: bool) -> Timing:
+        given, known = (readings, compresses), self._known.get(number)
+        if known is None or known[0] != given:
+            known = given, time_step(readings, picks, compresses)
+            self._known = self._known | {number: known}  # a checkpoint may be reading the old one
+        return known[1]
+
+
 def time_step(readings: Readings, picks: StepPicks, compresses: bool) -> Timing:
-    """Cached, since a live result asks again for every step that is over. Do not change it."""
     t, y, counts = np.array(readings.points, dtype=float).reshape(-1, 3).T
     way = 1 if compresses else -1
     wrong = misread(way * y, readings.resolution)
@@ -65,12 +82,12 @@ def time_step(readings: Readings, picks: StepPicks, compresses: bool) -> Timing:
     if compresses:
         try:
             _construct(timing, counts[after], readings.resolution, picks)
-        except CannotTellError as refusal:
-            timing.refusals = dict.fromkeys(("root", "log"), _real_cause(refusal, timing))
+        except CannotTellError as cause:
+            timing.refusals = dict.fromkeys(("root", "log"), _real_cause(cause.refusal, timing))
     return timing
 
 
-def _real_cause(refusal: CannotTellError, timing: Timing) -> CannotTellError:
+def _real_cause(refusal: Refusal, timing: Timing) -> Refusal:
     """Early readings seem to be missing where the zero was moved to long before them."""
     early = -timing.zero.moved_by
     if refusal.code != "too-few-readings" or not len(timing.t) or early < timing.t[0] / 2:
@@ -79,7 +96,7 @@ def _real_cause(refusal: CannotTellError, timing: Timing) -> CannotTellError:
         f"the readings fit only a load that landed {early:.3g} s before the stated time, so that "
         "time is wrong or a porous stone is clogged"
     )
-    return CannotTellError("no-straight-part", reason)
+    return Refusal("no-straight-part", reason)
 
 
 def _construct(timing: Timing, counts: Array, resolution: float, picks: StepPicks) -> None:
@@ -109,8 +126,8 @@ def _construct(timing: Timing, counts: Array, resolution: float, picks: StepPick
         root = constructions.root_time(curve, picks)
         timing.errors["root"] = _error(curve, tries, lambda c: constructions.root_time(c, picks)[0])
         timing.root = root
-    except CannotTellError as refusal:
-        timing.refusals["root"] = refusal
+    except CannotTellError as cause:
+        timing.refusals["root"] = cause.refusal
     try:
         log = constructions.log_time(curve, picks)
         error = _error(curve, tries, lambda c: constructions.log_time(c, picks)[0])
@@ -119,8 +136,8 @@ def _construct(timing: Timing, counts: Array, resolution: float, picks: StepPick
             reason = "the last readings stray too far from a line to draw the final tangent"
             raise CannotTellError("no-end-of-primary", reason)
         timing.errors["log"], timing.log = error, log
-    except CannotTellError as refusal:
-        timing.refusals["log"] = refusal
+    except CannotTellError as cause:
+        timing.refusals["log"] = cause.refusal
 
 
 def _stuck_at(t: Array, y: Array, blur: float) -> float | None:
