@@ -39,9 +39,9 @@ def test_a_million_readings_stay_in_few_blocks_that_keep_their_mean(signal):
         channel.extend(t[part], values[part])
         blocks = channel.blocks()
         assert len(blocks.t) < 2 * MOST_BLOCKS
-    assert blocks.readings.sum() == MILLION
+    assert blocks.counts.sum() == MILLION
     assert (blocks.first[1:] > blocks.last[:-1]).all()
-    assert blocks.value @ blocks.readings / MILLION == pytest.approx(values.mean(), rel=1e-12)
+    assert blocks.value @ blocks.counts / MILLION == pytest.approx(values.mean(), rel=1e-12)
 
 
 def test_the_blocks_of_a_line_lie_on_it():

@@ -44,6 +44,7 @@ def thresholds():
         for pattern in CORE
         for path in sorted(PACKAGE.glob(pattern))
         for name in dict(constants(ast.parse(path.read_text())))
+        if name != "METHOD"  # its number is a version
     ]
 
 

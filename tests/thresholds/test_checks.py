@@ -18,7 +18,7 @@ from tests.permeability.closed_form import (
     result_of,
 )
 from tests.thresholds.claims import holds
-from tests.thresholds.looks import CONSTANT, FALLING, k_passing, look_at
+from tests.thresholds.records import CONSTANT, FALLING, evaluated, k_passing
 
 
 def fall(t):
@@ -27,10 +27,10 @@ def fall(t):
 
 def codes_of_a_fall(keys=None, **found):
     """Of a sound fall, had the fit found this in it."""
-    look = look_at(FALLING, heads(fall, 600, count=100), **(keys or {}))
-    evidence = look.evidence()
-    evidence = replace(evidence, answer=replace(evidence.answer, **found))
-    return codes(summary.result_of(look.plan, evidence))
+    evaluation = evaluated(FALLING, heads(fall, 600, count=100), **(keys or {}))
+    measurement = evaluation.measurement()
+    measurement = replace(measurement, estimate=replace(measurement.estimate, **found))
+    return codes(summary.result_of(evaluation.plan, measurement))
 
 
 @holds("methods.permeability.checks._LARGE_OFFSET")
@@ -63,7 +63,7 @@ def test_a_trial_a_third_from_the_mean_is_allowed_only_in_a_tight_soil(k, is_nam
     assert ("trial-scatter" in codes(found)) == is_named
 
 
-@holds("methods.permeability.answer._PARTS")
+@holds("methods.permeability.estimate._PARTS")
 @pytest.mark.parametrize(
     ("begins", "ends", "is_named"), [(200, 600, True), (200, 400, True), (200, 300, False)]
 )
@@ -74,7 +74,7 @@ def test_a_dip_of_k_by_a_seventh_is_named_once_it_fills_a_quarter_of_the_record(
     assert ("k-drifting" in codes(result_of(CONSTANT, frames, collect_for="400 s"))) == is_named
 
 
-@holds("methods.permeability.answer._START_UP")
+@holds("methods.permeability.estimate._START_UP")
 @pytest.mark.parametrize(("decay_s", "is_named"), [(42, False), (67, True)])
 def test_k_drifts_only_if_it_is_still_far_from_settled_after_a_tenth_of_the_record(
     decay_s, is_named
@@ -85,7 +85,7 @@ def test_k_drifts_only_if_it_is_still_far_from_settled_after_a_tenth_of_the_reco
     assert ("k-drifting" in codes(found)) == is_named
 
 
-@holds("methods.permeability.answer._HEADS_IN_LINE")
+@holds("methods.permeability.estimate._HEADS_IN_LINE")
 @pytest.mark.parametrize(("in_line", "is_widened"), [(2, True), (3, False)])
 def test_a_bend_at_high_heads_widens_the_interval_until_three_heads_lie_in_line(
     in_line, is_widened
@@ -110,7 +110,7 @@ def test_a_balance_that_gets_under_a_twentieth_of_the_water_is_no_part_of_the_te
     assert ("flow-imbalance" in codes(result_of(FALLING, frames))) == is_named
 
 
-@holds("methods.permeability.collection._WEATHER_S")
+@holds("methods.permeability.constant_head._WEATHER_S")
 @pytest.mark.parametrize(("minutes", "is_named"), [(50, False), (70, True)])
 def test_the_weather_is_blamed_for_a_wandering_head_only_after_an_hour(minutes, is_named):
     frames = changed(

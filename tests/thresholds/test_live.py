@@ -8,16 +8,16 @@ from permead.methods.permeability import summary
 from permead.methods.permeability.phases import Seen
 from tests.permeability.closed_form import codes, collection, heads, live_run
 from tests.thresholds.claims import holds
-from tests.thresholds.looks import CONSTANT, DAY, FALLING, HOUR, k_passing, look_at, rows
+from tests.thresholds.records import CONSTANT, DAY, FALLING, HOUR, evaluated, k_passing, rows
 
 
 def last_seen(method, frames, **keys):
-    return look_at(method, frames, live=True, **keys).observe()[-1]
+    return evaluated(method, frames, live=True, **keys).observe()[-1]
 
 
 def result_so_far(frames):
-    look = look_at(CONSTANT, frames, live=True)
-    return summary.result_of(look.plan, look.evidence())
+    evaluation = evaluated(CONSTANT, frames, live=True)
+    return summary.result_of(evaluation.plan, evaluation.measurement())
 
 
 def seen_after_passing(millilitres, seconds):
@@ -26,14 +26,14 @@ def seen_after_passing(millilitres, seconds):
     )
 
 
-@holds("methods.permeability.look.FIRST_LOOK")
+@holds("methods.permeability.evaluation.FEWEST_LIVE_READINGS")
 @pytest.mark.parametrize(("readings", "has_k"), [(9, False), (10, True)])
 def test_a_live_run_shows_no_k_before_its_tenth_reading(readings, has_k):
     found = result_so_far(collection(1e-4, 100, count=readings - 1))
     assert (found["k_ref_m_s"] is not None) == has_k
 
 
-@holds("methods.permeability.look._PATIENCE_S")
+@holds("methods.permeability.evaluation._VALVE_WAIT_S")
 @pytest.mark.parametrize(("seconds", "is_told"), [(50, False), (70, True)])
 def test_the_operator_has_a_minute_to_open_the_valve(seconds, is_told):
     assert ("no-flow" in codes(result_so_far(rows(range(seconds), head=50, outflow=0)))) == is_told
@@ -51,13 +51,13 @@ def test_a_standpipe_under_a_centimetre_is_to_be_filled(millimetres, seen):
     assert last_seen(FALLING, rows(range(30), head=millimetres)) == seen
 
 
-@holds("methods.permeability.falling_head._FAR_ENOUGH")
+@holds("methods.permeability.falling_head._REFILL_AT")
 @pytest.mark.parametrize(("left", "seen"), [(0.3, Seen.FALL), (0.2, Seen.LOW)])
 def test_a_refill_is_asked_for_at_a_quarter_of_the_first_head(left, seen):
     assert last_seen(FALLING, heads(lambda t: left ** (t / 40), 40, count=100)) == seen
 
 
-@holds("methods.permeability.look._TRENDS")
+@holds("methods.permeability.evaluation._TRENDS")
 @pytest.mark.parametrize(
     ("keys", "change", "seen"),
     [
@@ -75,20 +75,20 @@ def test_a_trend_of_half_the_target_keeps_a_run_going_or_twice_it_with_fixed_tri
     assert last_seen(CONSTANT, frames, **keys) == seen
 
 
-@holds("methods.permeability.conditions.EXPANSION", "methods.permeability.conditions.ROOM_SWING")
+@holds("methods.permeability.readings.EXPANSION", "methods.permeability.readings.ROOM_SWING")
 def test_a_run_of_hours_goes_on_while_the_rooms_swing_could_be_a_hundredth_of_its_water():
     # 190 mL of water swell by 0.12 mL between a cool night and a day 4 K warmer.
     assert seen_after_passing(10, 10 * HOUR) == Seen.TOO_FEW_DAYS
     assert seen_after_passing(14, 10 * HOUR) == Seen.K_KNOWN
 
 
-@holds("methods.permeability.conditions.ROOM_RATE")
+@holds("methods.permeability.readings.ROOM_RATE")
 def test_a_run_of_an_hour_allows_for_the_one_kelvin_that_a_room_drifts_in_that_time():
     assert seen_after_passing(2.5, HOUR) == Seen.TOO_FEW_DAYS
     assert seen_after_passing(3.5, HOUR) == Seen.K_KNOWN
 
 
-@holds("methods.permeability.look._DAYS_OF_ROOM")
+@holds("methods.permeability.evaluation._DAYS_OF_ROOM")
 def test_a_slow_run_trusts_itself_after_two_days_and_nights():
     assert seen_after_passing(5, 1.8 * DAY) == Seen.TOO_FEW_DAYS
     assert seen_after_passing(5, 2.2 * DAY) == Seen.K_KNOWN

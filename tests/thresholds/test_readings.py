@@ -7,7 +7,7 @@ import pytest
 
 from tests.permeability.closed_form import PIPE, codes, collection, result_of
 from tests.thresholds.claims import holds
-from tests.thresholds.looks import CONSTANT, DAY, FALLING, k_passing, look_at, rows
+from tests.thresholds.records import CONSTANT, DAY, FALLING, evaluated, k_passing, rows
 
 
 def error_of_fit(result):
@@ -28,7 +28,7 @@ def test_a_few_heads_are_each_taken_to_scatter_by_a_third_of_a_millimetre():
     assert error_of_fit(found) == pytest.approx(0.3 / 10 / math.sqrt(10), rel=0.1)
 
 
-@holds("methods.permeability.collection._VOLUME_BY_EYE")
+@holds("methods.permeability.constant_head._VOLUME_BY_EYE")
 def test_two_volumes_are_each_taken_to_scatter_by_three_in_a_thousand():
     found = result_of(CONSTANT, rows([0, 100], outflow=lambda t: t), head="50 cm")
     assert error_of_fit(found) == pytest.approx(0.003 * math.sqrt(2), rel=0.1)
@@ -40,25 +40,25 @@ def test_a_display_may_hover_by_two_divisions_under_one_head(divisions, levels):
     def millimetres(t):
         return 20 + divisions if t >= 300 else 20 + (t % 30 in (10, 11))
 
-    look = look_at(CONSTANT, rows(range(400), head=millimetres, outflow=lambda t: t))
-    assert len(look.balance.endings) == levels
+    evaluation = evaluated(CONSTANT, rows(range(400), head=millimetres, outflow=lambda t: t))
+    assert len(evaluation.balance.endings) == levels
 
 
 @holds("methods.permeability.balance._DROPS")
 @pytest.mark.parametrize(("grams", "emptyings"), [(0.2, 0), (0.3, 1)])
 def test_a_beaker_that_loses_a_few_drops_has_not_been_emptied(grams, emptyings):
     frames = rows(range(200), head=500, outflow=lambda t: 0.01 * t - grams * (t > 100))
-    assert look_at(CONSTANT, frames).balance.flow.resets == emptyings
+    assert evaluated(CONSTANT, frames).balance.flow.resets == emptyings
 
 
-@holds("methods.permeability.standpipe._LEAST_REFILL")
+@holds("methods.permeability.falling_head._LEAST_REFILL")
 @pytest.mark.parametrize(("share", "refills"), [(0.015, 0), (0.025, 1)])
 def test_a_rise_of_under_a_fiftieth_of_the_head_is_no_refill(share, refills):
     frames = rows(range(200), head=lambda t: 1000 * math.exp(-t / 2000) * (1 + share * (t > 100)))
-    assert look_at(FALLING, frames).balance.flow.resets == refills
+    assert evaluated(FALLING, frames).balance.flow.resets == refills
 
 
-@holds("methods.permeability.conditions.ZERO_PER_KELVIN")
+@holds("methods.permeability.readings.ZERO_PER_KELVIN")
 @pytest.mark.parametrize(("millimetres", "refills"), [(5, 0), (8, 1)])
 def test_a_transducer_may_rise_overnight_by_a_millimetre_for_each_kelvin(millimetres, refills):
     # In so wide a pipe the water's expansion is nothing: 4 K give 4 mm, and the scale two more.
@@ -67,44 +67,44 @@ def test_a_transducer_may_rise_overnight_by_a_millimetre_for_each_kelvin(millime
         head=lambda t: 100 - 0.1 * t / DAY + millimetres * (t > 20 * DAY),
         temperature=lambda t: 18 + 4 * (t > 20 * DAY),
     )
-    assert look_at(FALLING, frames, standpipe_area="20 cm2").balance.flow.resets == refills
+    assert evaluated(FALLING, frames, standpipe_area="20 cm2").balance.flow.resets == refills
 
 
-@holds("methods.permeability.collection._MANY_BURSTS")
+@holds("methods.permeability.constant_head._MANY_BURSTS")
 @pytest.mark.parametrize(("bursts", "points"), [(80, 80), (120, 1200)])
 def test_a_siphon_is_read_only_after_each_burst_unless_they_are_over_a_hundred(bursts, points):
     noise = np.random.default_rng(0).normal(0, 0.005, 10 * bursts)
     frames = rows(range(10 * bursts), head=500, outflow=lambda t: 5 * ((t + 5) // 10) + noise[t])
-    assert len(look_at(CONSTANT, frames).balance.curve.t) == pytest.approx(points, abs=2)
+    assert len(evaluated(CONSTANT, frames).balance.curve.t) == pytest.approx(points, abs=2)
 
 
-@holds("methods.permeability.collection._DIGIT", "methods.permeability.collection._DROP")
+@holds("methods.permeability.constant_head._DIGIT", "methods.permeability.constant_head._DROP")
 def test_a_balance_that_never_moves_could_hide_a_hanging_drop_and_its_last_digit():
     found = result_of(CONSTANT, rows(range(101), head=50, outflow=12.34))
     assert found["k_upper_bound_m_s"] == pytest.approx(k_passing(0.05 + 0.01, 100), rel=0.04)
 
 
-@holds("methods.permeability.collection._METER_DIGIT")
+@holds("methods.permeability.constant_head._METER_DIGIT")
 def test_a_flow_meter_that_shows_nothing_could_hide_a_hundredth_of_a_millilitre_a_second():
     found = result_of(CONSTANT, rows(range(101), head=50, outflow=0), {"outflow": "mL/s"})
     assert found["k_upper_bound_m_s"] == pytest.approx(k_passing(0.01, 1), rel=0.04)
 
 
-@holds("methods.permeability.look._MOVED")
+@holds("methods.permeability.evaluation._MOVED")
 @pytest.mark.parametrize(("grams", "has_bound"), [(0.7, True), (1.4, False)])
 def test_there_is_no_bound_where_more_than_a_gram_came_in_one_step(grams, has_bound):
     frames = rows(range(101), head=50, outflow=lambda t: grams * (t > 50))
     assert (result_of(CONSTANT, frames)["k_upper_bound_m_s"] is not None) == has_bound
 
 
-@holds("methods.permeability.standpipe._DIVISION")
+@holds("methods.permeability.falling_head._DIVISION")
 def test_a_standpipe_that_never_moves_could_hide_a_millimetre():
     found = result_of(FALLING, rows(range(101), head=1000))
     hidden = k_passing(1e6 * PIPE * 0.001, 100, head=1.0)
     assert found["k_upper_bound_m_s"] == pytest.approx(hidden, rel=0.2)
 
 
-@holds("methods.permeability.look._MEASURABLE")
+@holds("methods.permeability.evaluation._MEASURABLE")
 @pytest.mark.parametrize(("margins", "is_flowing"), [(1.5, False), (3, True)])
 def test_a_flow_is_one_only_at_twice_its_margin(margins, is_flowing):
     count, scatter = 400, 0.01
@@ -112,10 +112,10 @@ def test_a_flow_is_one_only_at_twice_its_margin(margins, is_flowing):
     noise = np.concatenate([half, half[::-1]])  # so that it has no slope of its own
     rise = margins * 1.96 * scatter * math.sqrt(12 / count)
     frames = rows(range(count), head=500, outflow=lambda t: noise[t] + rise * t / count)
-    assert look_at(CONSTANT, frames).is_flowing == is_flowing
+    assert evaluated(CONSTANT, frames).is_flowing == is_flowing
 
 
-@holds("methods.permeability.conditions.SHORT_LOG")
+@holds("methods.permeability.readings.SHORT_LOG")
 @pytest.mark.parametrize(("count", "is_proofread"), [(40, True), (50, False)])
 def test_only_a_log_short_enough_to_be_written_by_hand_is_proofread(count, is_proofread):
     frames = rows(range(0, 60 * count, 60), head=500, outflow=lambda t: t / 6 + 7 * (t == 900))
@@ -132,13 +132,13 @@ def is_temperature_misread(count, off):
     return "misread" in codes(result_of(CONSTANT, frames))
 
 
-@holds("methods.permeability.conditions._ODD_KELVIN")
+@holds("methods.permeability.readings._ODD_KELVIN")
 def test_a_lone_temperature_is_a_slip_past_four_kelvin():
     assert not is_temperature_misread(8, off=3)
     assert is_temperature_misread(8, off=5)
 
 
-@holds("methods.permeability.conditions._FEWEST_TO_PROOFREAD")
+@holds("methods.permeability.readings._FEWEST_FOR_OUTLIERS")
 def test_no_reading_among_three_is_called_the_wrong_one():
     assert not is_temperature_misread(3, off=10)
     assert is_temperature_misread(4, off=10)

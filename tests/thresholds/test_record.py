@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from permead.methods.permeability.conditions import Conditions
+from permead.methods.permeability.readings import Readings
 from permead.methods.permeability.record import Record
 from permead.records import Rows
 from tests.permeability.closed_form import AREA, LENGTH, UNITS, result_of
 from tests.thresholds.claims import holds
-from tests.thresholds.looks import CONSTANT, FALLING, plan_of, rows
+from tests.thresholds.records import CONSTANT, FALLING, plan_of, rows
 
 
 def record_of(role, unit, values, every=0.065, method=CONSTANT, **keys):
@@ -67,14 +67,14 @@ def test_a_trial_of_fixed_length_keeps_about_eight_points_however_long_the_recor
     assert 7 < len(channel.blocks().t) / (seconds / 128) < 10
 
 
-@holds("methods.permeability.record._WAVER")
+@holds("methods.permeability.record._DENSITY_NOISE")
 @pytest.mark.parametrize(("step", "division"), [(0.0007, 0), (0.0014, 0.0014)])
 def test_a_pressure_that_wavers_with_the_waters_density_shows_no_division(step, division):
     kilopascals = 10 + step * (np.arange(200) // 10 % 2)
     assert channel_of("head", "kPa", kilopascals).division() == pytest.approx(division)
 
 
-@holds("methods.permeability.conditions._ROUGHLY_SI")
+@holds("methods.permeability.readings._ROUGHLY_SI")
 @pytest.mark.parametrize(
     ("role", "unit", "tenth_in_si"),
     [
@@ -85,8 +85,8 @@ def test_a_pressure_that_wavers_with_the_waters_density_shows_no_division(step, 
     ],
 )
 def test_a_division_of_a_display_is_known_as_head_or_as_water(role, unit, tenth_in_si):
-    conditions = Conditions(*record_of(role, unit, 20 + 0.1 * (np.arange(200) // 10)))
-    assert conditions.division(role) == pytest.approx(tenth_in_si, rel=0.01)
+    readings = Readings(*record_of(role, unit, 20 + 0.1 * (np.arange(200) // 10)))
+    assert readings.division(role) == pytest.approx(tenth_in_si, rel=0.01)
 
 
 @pytest.mark.parametrize(("celsius", "millipascal_seconds"), [(5, 1.5182), (55, 0.5036)])

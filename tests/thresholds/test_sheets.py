@@ -40,30 +40,30 @@ def is_unusual(result):
     return "unusual-value" in codes(result)
 
 
-@holds("methods.permeability.sheets._STOPWATCH")
+@holds("methods.permeability.typed_trials._STOPWATCH")
 def test_a_stopwatch_is_taken_to_be_read_within_a_fifth_of_a_second():
     assert limit_pct(collected("10 ± 0 cm", "100 ± 0 mL", "10 s"), "reading") == approx(2)
 
 
-@holds("methods.permeability.sheets._HEAD_READING")
+@holds("methods.permeability.typed_trials._HEAD_READING")
 def test_a_level_is_taken_to_be_read_within_half_a_millimetre():
     assert limit_pct(collected("5 cm", "100 ± 0 mL", "10 ± 0 s"), "reading") == approx(1)
     fall = fallen("100 ± 0 cm", "5 cm", "1000 ± 0 s")
     assert limit_pct(fall, "reading") == approx(1 / math.log(20))
 
 
-@holds("methods.permeability.sheets._CYLINDER")
+@holds("methods.permeability.typed_trials._CYLINDER")
 def test_a_cylinder_is_taken_to_be_read_within_one_millilitre_in_two_hundred():
     assert limit_pct(collected("10 ± 0 cm", "200 mL", "10 ± 0 s"), "reading") == approx(0.5)
 
 
-@holds("methods.permeability.sheets._EMPTY_CYLINDER")
+@holds("methods.permeability.typed_trials._EMPTY_CYLINDER")
 def test_an_empty_cylinder_bounds_k_by_the_millilitre_that_it_could_hide():
     bound = collected(volume="0 mL")["k_upper_bound_m_s"]
     assert bound == approx(collected(volume="1 mL")["k_m_s"])
 
 
-@holds("methods.permeability.sheets._DOF")
+@holds("methods.permeability.typed_trials._DOF")
 def test_a_readings_limit_is_trusted_as_thirty_repeats_would_be():
     result = collected("100 cm", time="10 ± 3 s")
     deviation = math.hypot(*(each["standard_uncertainty_pct"] for each in result["budget"])) / 100
@@ -89,7 +89,7 @@ def test_a_correction_is_listed_once_it_shows_in_three_figures(zero, listed):
     assert [each["source"] for each in corrections] == listed
 
 
-@holds("methods.permeability.plausibility._LENGTHS", "methods.permeability.plausibility._DIAMETERS")
+@holds("methods.permeability.setup_checks._LENGTHS", "methods.permeability.setup_checks._DIAMETERS")
 @pytest.mark.parametrize(
     ("key", "usual", "unusual"),
     [
@@ -107,7 +107,7 @@ def test_a_specimen_lies_between_a_trimmed_slice_and_a_large_scale_cell(key, usu
     assert is_unusual(of_size(unusual))
 
 
-@holds("methods.permeability.plausibility._DENSEST")
+@holds("methods.permeability.setup_checks._DENSEST")
 def test_only_an_ore_is_denser_when_dry_than_solid_quartz():
     def litre_of(mass, **keys):
         return collected(specimen={"area": "100 cm2", "length": "10 cm", "dry_mass": mass, **keys})
@@ -117,7 +117,7 @@ def test_only_an_ore_is_denser_when_dry_than_solid_quartz():
     assert not is_unusual(litre_of("2700 g", specific_gravity=4.5))
 
 
-@holds("methods.permeability.plausibility._WIDEST_STANDPIPE")
+@holds("methods.permeability.setup_checks._WIDEST_STANDPIPE")
 @pytest.mark.parametrize(
     ("diameter", "usual", "unusual"), [("3 cm", "25 cm", "35 cm"), ("20 cm", "80 cm", "100 cm")]
 )
@@ -127,7 +127,7 @@ def test_a_tank_may_be_30_cm_or_four_specimens_across(diameter, usual, unusual):
     assert is_unusual(fallen(pipe=unusual, specimen=specimen))
 
 
-@holds("methods.permeability.plausibility._FASTEST")
+@holds("methods.permeability.setup_checks._FASTEST")
 @pytest.mark.parametrize(
     ("k", "velocity", "unusual"), [(0.04, 0.13, True), (0.025, 0.13, False), (0.04, 0.08, False)]
 )
@@ -137,7 +137,7 @@ def test_a_fast_flow_through_a_coarse_gravel_is_past_darcys_law(k, velocity, unu
     assert is_unusual(result) == unusual
 
 
-@holds("methods.permeability.plausibility._ABSOLUTE")
+@holds("methods.permeability.setup_checks._ABSOLUTE")
 @pytest.mark.parametrize(
     ("head", "is_named"), [(6.5, False), (7.3, True), (12.3, True), (14.0, False)]
 )

@@ -4,11 +4,11 @@ from permead.signals.outliers import are_amounts, misread, stray
 from tests.thresholds.claims import holds
 
 
-def slips_in(slips, scatter=0.0, count=21):
+def slips_in(outliers, scatter=0.0, count=21):
     """On a line, with a scale of 1. The readings are high and low by `scatter` in turn."""
     t = np.arange(count, dtype=float)
     values = 0.1 * t + scatter * (-1) ** t
-    for row, slip in slips.items():
+    for row, slip in outliers.items():
         values[row] += slip
     return misread(t, values, range(count), 1.0)
 
@@ -24,7 +24,7 @@ def test_enough_neighbours_are_seen_to_tell_their_scatter_from_a_slip():
     assert slips_in({10: 0.08}) == [10]
 
 
-@holds("signals.outliers._LEAST_SLIP")
+@holds("signals.outliers._LEAST_OUTLIER")
 def test_a_wrong_last_digit_is_let_be_and_three_percent_is_a_slip():
     assert slips_in({10: 0.014}) == []
     assert slips_in({10: 0.03}) == [10]

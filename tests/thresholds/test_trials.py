@@ -10,7 +10,7 @@ from permead.methods.permeability.trial import Trial
 from permead.physics.uncertainty import Estimate
 from tests.permeability.closed_form import collection, heads, result_of
 from tests.thresholds.claims import holds
-from tests.thresholds.looks import CONSTANT, FALLING, HOUR, look_at, plan_of
+from tests.thresholds.records import CONSTANT, FALLING, HOUR, evaluated, plan_of
 
 
 def trial(head=1.0, value=1.0, error=1e-4, start=None):
@@ -32,14 +32,14 @@ def test_heads_within_two_percent_either_side_of_one_level_are_one_head(second, 
     assert len(by_head(plan_of(), [trial(1.0), trial(second)], [0, 1])) == levels
 
 
-@holds("methods.permeability.selection._TRUST_IN_LIMITS")
+@holds("methods.permeability.selection._MOST_DOF_OF_LIMITS")
 def test_five_repeats_that_agree_exactly_weigh_as_much_as_the_limits_of_reading():
     mean, _ = pooled([trial(error=0.01)] * 6)
     from_limits_alone = 0.01**2 / 6
     assert mean.error**2 == pytest.approx(from_limits_alone / 2)
 
 
-@holds("methods.permeability.selection._VAGUE")
+@holds("methods.permeability.selection._WIDEST_MARGIN")
 @pytest.mark.parametrize(
     ("margin", "reason"), [(0.2, None), (0.3, "too little water passed at this head")]
 )
@@ -55,13 +55,13 @@ def test_unrepeated_typed_trials_may_each_be_two_percent_off_darcys_line(lower_b
     assert select(plan_of(), [trial(5.0), trial(10.0, 1 - lower_by)]).straight == straight
 
 
-@holds("methods.permeability.look._LEAST_READINGS")
+@holds("methods.permeability.evaluation._LEAST_READINGS")
 def test_a_trial_waits_for_two_dozen_readings_however_clean_they_are():
     first = result_of(CONSTANT, collection(1e-4, 1000, count=100))["trials"][0]
     assert first["duration_s"] == pytest.approx(24 * 10, abs=10)
 
 
-@holds("methods.permeability.look._GROWTH")
+@holds("methods.permeability.evaluation._GROWTH")
 def test_each_later_trial_ends_a_third_later_so_a_long_log_has_only_dozens():
     trials = result_of(CONSTANT, collection(1e-4, HOUR / 2, count=1800))["trials"]
     assert 10 < len(trials) < 24
@@ -71,25 +71,25 @@ def test_each_later_trial_ends_a_third_later_so_a_long_log_has_only_dozens():
 
 @holds("methods.permeability.falling_head._LEAST_TRIAL_S")
 def test_a_quick_live_fall_is_cut_into_trials_of_a_minute():
-    look = look_at(FALLING, heads(lambda t: math.exp(-t / 200), 200), live=True)
-    assert look.trials[0].duration == pytest.approx(60, abs=2)
+    evaluation = evaluated(FALLING, heads(lambda t: math.exp(-t / 200), 200), live=True)
+    assert evaluation.trials[0].duration == pytest.approx(60, abs=2)
 
 
 @holds("methods.permeability.falling_head._LEAST_FALL")
 def test_a_slow_live_fall_is_cut_into_trials_of_a_tenth_of_the_head():
-    look = look_at(FALLING, heads(lambda t: math.exp(-t / 4000), 2000), live=True)
-    top, bottom = look.trials[0].marks
+    evaluation = evaluated(FALLING, heads(lambda t: math.exp(-t / 4000), 2000), live=True)
+    top, bottom = evaluation.trials[0].marks
     assert bottom / top == pytest.approx(0.9, abs=0.01)
 
 
-@holds("methods.permeability.falling_head._AMPLE")
+@holds("methods.permeability.falling_head._WHOLE_FALL")
 @pytest.mark.parametrize(("fallen", "is_whole"), [(0.25, False), (0.35, True)])
 def test_a_fall_with_no_end_mark_is_whole_after_three_tenths_of_its_head(fallen, is_whole):
-    (only,) = look_at(FALLING, heads(lambda t: (1 - fallen) ** (t / 600), 600)).trials
+    (only,) = evaluated(FALLING, heads(lambda t: (1 - fallen) ** (t / 600), 600)).trials
     assert only.is_whole == is_whole
 
 
-@holds("methods.permeability.standpipe._FLOOR")
+@holds("methods.permeability.falling_head._FLOOR")
 def test_a_fall_with_no_end_mark_is_timed_down_to_a_tenth_of_its_head():
     (only,) = result_of(FALLING, heads(lambda t: 1.5 * 0.02 ** (t / 600), 600))["trials"]
     assert only["head_end_m"] == pytest.approx(0.15, rel=0.05)

@@ -33,14 +33,14 @@ _STRENGTH, _CORNER, CHANCES = np.array(
 
 class Curve(NamedTuple):
     t: Floats
-    readings: Floats
+    counts: Floats
     """How many each row is the mean of."""
     drive: Floats
     """∫h dt."""
     volume: Floats
 
 
-class Stretches:
+class Segments:
     """Groups of intervals between readings, each made of unbroken stretches."""
 
     def __init__(self, groups: Ints) -> None:
@@ -84,7 +84,7 @@ class Noise:
         The others have a prior of one.
         """
         stacked = np.stack([*columns, curve.drive], axis=1)
-        z, white, frequency, _ = transformed(curve, stacked, Stretches(used - 1))
+        z, white, frequency, _ = transformed(curve, stacked, Segments(used - 1))
         z /= np.sqrt(white * (spectra_at(frequency).T @ self.variances))[:, None]
         z[:, -1] /= np.linalg.norm(z[:, -1])
         z = np.vstack([z, np.eye(z.shape[1])[1:-1]])
@@ -98,22 +98,22 @@ def spectra_at(frequency: Floats) -> Floats:
 
 
 def transformed(
-    curve: Curve, columns: Floats, stretches: Stretches
+    curve: Curve, columns: Floats, segments: Segments
 ) -> tuple[Floats, Floats, Floats, float]:
     """The cosine terms of each stretch, the white noise and frequency of each, and the longest."""
-    weights = curve.readings[stretches.rows]
-    totals = stretches.sums(weights)
+    weights = curve.counts[segments.rows]
+    totals = segments.sums(weights)
     wanted = np.clip(np.round(_BINS[1] * totals / totals.sum()), *_BINS)
-    before = np.cumsum(weights) - weights / 2 - stretches.each_row(np.cumsum(totals) - totals)
-    is_first = np.diff(np.floor(before * stretches.each_row(wanted / totals)), prepend=-1.0) != 0
-    is_first[stretches.starts] = True
-    is_first[stretches.starts[stretches.sums(is_first.astype(float)) < 2] + 1] = True
+    before = np.cumsum(weights) - weights / 2 - segments.each_row(np.cumsum(totals) - totals)
+    is_first = np.diff(np.floor(before * segments.each_row(wanted / totals)), prepend=-1.0) != 0
+    is_first[segments.starts] = True
+    is_first[segments.starts[segments.sums(is_first.astype(float)) < 2] + 1] = True
     firsts = np.flatnonzero(is_first)
     in_bin = np.add.reduceat(weights, firsts)
-    means = np.add.reduceat(columns[stretches.rows] * weights[:, None], firsts) / in_bin[:, None]
-    offsets = np.searchsorted(firsts, stretches.starts)
+    means = np.add.reduceat(columns[segments.rows] * weights[:, None], firsts) / in_bin[:, None]
+    offsets = np.searchsorted(firsts, segments.starts)
     counts = np.diff(offsets, append=len(firsts))
-    seconds = curve.t[stretches.last] - curve.t[stretches.first]
+    seconds = curve.t[segments.last] - curve.t[segments.first]
 
     parts = []
     for count in set(counts.tolist()):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permead.physics.noise import CHANCES, Curve, Noise, Stretches, spectra_at, transformed
+from permead.physics.noise import CHANCES, Curve, Noise, Segments, spectra_at, transformed
 from permead.physics.uncertainty import Estimate, half_width_of_mixture
 from permead.signals.arrays import Floats, Ints, Mask
 
@@ -49,18 +49,18 @@ class Fit:
 
 def slopes(curve: Curve, groups: Ints, noise: Noise | None = None) -> tuple[Floats, Floats]:
     """The plain slope of volume on drive in each group and its error. NaN for an empty group."""
-    stretches = Stretches(groups)
-    weights = curve.readings[stretches.rows]
+    segments = Segments(groups)
+    weights = curve.counts[segments.rows]
     x, y = (
-        each - stretches.each_row(stretches.sums(weights * each) / stretches.sums(weights))
-        for each in (curve.drive[stretches.rows], curve.volume[stretches.rows])
+        each - segments.each_row(segments.sums(weights * each) / segments.sums(weights))
+        for each in (curve.drive[segments.rows], curve.volume[segments.rows])
     )
-    squares = stretches.sums(weights * x * x)
-    seconds = curve.t[stretches.last] - curve.t[stretches.first]
+    squares = segments.sums(weights * x * x)
+    seconds = curve.t[segments.last] - curve.t[segments.first]
     variance = squares * (noise.variance(seconds) if noise else 0.0)
     sxx, sxy, spread = (
-        np.bincount(stretches.group, each)
-        for each in (squares, stretches.sums(weights * x * y), variance)
+        np.bincount(segments.group, each)
+        for each in (squares, segments.sums(weights * x * y), variance)
     )
     sxx = np.where(sxx > 0, sxx, np.nan)
     return sxy / sxx, np.sqrt(spread) / sxx
@@ -73,7 +73,7 @@ def conductances(curve: Curve, groups: Ints, noise: Noise) -> list[Estimate]:
     return [Estimate(value, error, noise.dof) for value, error in pairs]
 
 
-def sure_after(
+def time_to_target(
     curve: Curve, intervals: Ints, noise: Noise, least: tuple[float, int], target: float
 ) -> float:
     """The seconds after which a slope in these intervals is within `target` at 95 %.
@@ -81,12 +81,12 @@ def sure_after(
     It has at `least` these seconds and readings.
     """
     seconds, water = (float(np.diff(each)[intervals].sum()) for each in (curve.t, curve.volume))
-    per_second = float(curve.readings[intervals + 1].sum()) / seconds
+    per_second = float(curve.counts[intervals + 1].sum()) / seconds
     lengths = max(least[0], least[1] / per_second) * (4 / 3) ** np.arange(50)
     # The error of a slope through n even readings is √(12/n) of their noise, over the whole rise.
     errors = np.sqrt(12 * noise.variance(lengths) / (per_second * lengths)) * seconds / lengths
-    is_sure = Estimate(0.0, 1.0, noise.dof).margin() * errors <= target * water
-    return float(lengths[is_sure.argmax()]) if is_sure.any() else math.inf
+    is_met = Estimate(0.0, 1.0, noise.dof).margin() * errors <= target * water
+    return float(lengths[is_met.argmax()]) if is_met.any() else math.inf
 
 
 def fit_balance(
@@ -105,7 +105,7 @@ def fit_balance(
     )
     every = [*terms, *bends, *transients]
     columns = np.stack([curve.drive, *(each.column for each in every), curve.volume], axis=1)
-    z, white, frequency, longest_s = transformed(curve, columns, Stretches(used - 1))
+    z, white, frequency, longest_s = transformed(curve, columns, Segments(used - 1))
     # The plain slope comes out first, or rounding would swamp the residuals.
     size = float(np.linalg.norm(z[:, 0]))
     z[:, 0] /= size
@@ -128,14 +128,14 @@ def fit_balance(
     for _ in range(3):
         solved = _solve(gram, variance, 1 + len(terms), len(bends))
         variances = (solved.squares + floor) / dof
-        evidence = chances - (solved.log_determinant + dof * np.log(variances)) / 2
-        best = evidence.reshape(len(gram), -1).argmax(axis=1)
+        measurement = chances - (solved.log_determinant + dof * np.log(variances)) / 2
+        best = measurement.reshape(len(gram), -1).argmax(axis=1)
         prior_scale, variance = (
             variance,
             variances.reshape(len(gram), -1)[np.arange(len(gram)), best],
         )
-    evidence += np.log(CHANCES)[:, None, None]
-    chance = np.exp(evidence - evidence.max())
+    measurement += np.log(CHANCES)[:, None, None]
+    chance = np.exp(measurement - measurement.max())
     chance /= chance.sum()
     of_colour = chance.sum(axis=(1, 2))
 

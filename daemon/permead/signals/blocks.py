@@ -32,7 +32,7 @@ _LEAST_GAP_S = 2.0
 class Blocks(NamedTuple):
     t: Floats
     value: Floats
-    readings: Floats
+    counts: Floats
     """How many each is the mean of."""
     first: Floats
     last: Floats
@@ -180,8 +180,8 @@ class Channel:
             if not len(wide):
                 break
             is_start[(edges[wide] + edges[wide + 1]) // 2] = True
-        readings = np.add.reduceat(blocks.readings, starts)
-        times, means = (np.add.reduceat(each * blocks.readings, starts) for each in (t, values))
+        readings = np.add.reduceat(blocks.counts, starts)
+        times, means = (np.add.reduceat(each * blocks.counts, starts) for each in (t, values))
         first, last = blocks.first[starts], blocks.last[edges[1:] - 1]
         return Blocks(times / readings, means / readings, readings, first, last)
 

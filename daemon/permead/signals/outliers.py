@@ -8,7 +8,7 @@ from permead.signals.arrays import Floats
 
 _WINDOW = 7
 """Readings: the one in question, and enough beside it to show a line and its scatter."""
-_LEAST_SLIP = 0.02
+_LEAST_OUTLIER = 0.02
 """As a share of the scale. A wrong last digit is less, and does no harm."""
 _CLEAR = 8
 """Times the others' largest scatter. Their few residuals understate the noise."""
@@ -53,10 +53,10 @@ def _clearness(x: Floats, y: Floats) -> float:
     centred = x - x.mean()
     slope = float(centred @ y / (centred @ centred))
     miss = float(y.mean() - slope * x.mean())
-    spread = max(float(np.abs(y - slope * x - miss).max()), _LEAST_SLIP / 20)
+    spread = max(float(np.abs(y - slope * x - miss).max()), _LEAST_OUTLIER / 20)
     leverage = 1 / len(x) + x.mean() ** 2 / (centred @ centred)
     clearness = abs(miss) / spread / math.sqrt(1 + leverage)
-    if clearness < _CLEAR or abs(miss) < _LEAST_SLIP or spread > 2 * _LEAST_SLIP:
+    if clearness < _CLEAR or abs(miss) < _LEAST_OUTLIER or spread > 2 * _LEAST_OUTLIER:
         return 0.0
     is_on_bend = abs(np.linalg.lstsq(np.vander(x, 3), y)[0][2]) < abs(miss) / 2
     return 0.0 if is_on_bend else clearness

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from permead.methods.permeability.conditions import Conditions
+from permead.methods.permeability.readings import Readings
 from permead.physics import water
 from permead.physics.noise import Curve
 from permead.signals.arrays import Floats, Ints, Mask, median, running_total
@@ -25,7 +25,7 @@ _IDLE_END = 0.05
 
 
 @dataclass(frozen=True)
-class Balance:
+class WaterBalance:
     """Arrays have a value for each reading, and masks one for each interval."""
 
     curve: Curve
@@ -69,32 +69,32 @@ class Balance:
         return np.diff(risen) / float(edges[1])
 
 
-def metered(conditions: Conditions, role: str) -> Blocks:
+def metered(readings: Readings, role: str) -> Blocks:
     """A total that rises with the flow. A supply bottle's own falls."""
-    total = conditions.volume(role)
+    total = readings.volume(role)
     gains = np.diff(total.value)
     usual = 2 * median(np.abs(gains[gains != 0]))  # so that a refill has no say
     is_supply = role == "inflow" and np.clip(gains, -usual, usual).sum() < 0
     return total._replace(value=-total.value) if is_supply else total
 
 
-def flow_of(conditions: Conditions, role: str, total: Blocks, drive: Floats, unknown: Mask) -> Flow:
-    is_total = not conditions.is_rate(role)
-    least = max(_DROPS, DIVISIONS * conditions.division(role) * is_total)
+def flow_of(readings: Readings, role: str, total: Blocks, drive: Floats, unknown: Mask) -> Flow:
+    is_total = not readings.is_rate(role)
+    least = max(_DROPS, DIVISIONS * readings.division(role) * is_total)
     refill = least if is_total else math.inf  # a flow meter is never emptied or knocked
-    noise, room = conditions.noise(role), conditions.room()
+    noise, room = readings.noise(role), readings.room()
     signal = Total(total.t, total.value, drive, noise, least, refill, *room, is_total)
-    return find_flow(signal, unknown | conditions.unread(total.t, {role}))
+    return find_flow(signal, unknown | readings.unread(total.t, {role}))
 
 
-def with_other_end(conditions: Conditions, balance: Balance, role: str) -> Balance:
+def with_other_end(readings: Readings, balance: WaterBalance, role: str) -> WaterBalance:
     """With the mean of both ends as the volume, over the intervals in which both were read."""
     curve = balance.curve
-    if role not in conditions.units or len((other := metered(conditions, role)).t) < 2:
+    if role not in readings.units or len((other := metered(readings, role)).t) < 2:
         return balance
     drive = np.interp(other.t, curve.t, curve.drive)
-    unread = conditions.unread(other.t, {role})
-    unread |= flow_of(conditions, role, other, drive, unread).jumped
+    unread = readings.unread(other.t, {role})
+    unread |= flow_of(readings, role, other, drive, unread).jumped
     is_missed = np.diff(np.interp(curve.t, other.t, running_total(unread))) > 0
     is_missed |= (curve.t[:-1] < other.t[0]) | (curve.t[1:] > other.t[-1])
     used, volume = balance.used & ~is_missed, other.at(curve.t)
@@ -111,9 +111,9 @@ def with_other_end(conditions: Conditions, balance: Balance, role: str) -> Balan
     )
 
 
-def with_checks(conditions: Conditions, balance: Balance) -> Balance:
+def with_checks(readings: Readings, balance: WaterBalance) -> WaterBalance:
     """Takes the empty cell's loss off the head, and notes what the zero on record has done."""
-    plan, curve, (passed, drive, _) = conditions.plan, balance.curve, balance.passed(balance.used)
+    plan, curve, (passed, drive, _) = readings.plan, balance.curve, balance.passed(balance.used)
     if min(passed, drive) <= 0:
         return balance
     known = balance.known | {"zero": -plan.zero * balance.corrected_time * passed / drive}

@@ -38,7 +38,7 @@ class Limit(NamedTuple):
     advice: str
 
 
-class Typical(NamedTuple):
+class TrialMeans(NamedTuple):
     """The trials' means."""
 
     head: float
@@ -76,24 +76,24 @@ def head_zero_limit(plan: Plan) -> float:
     return _ASSUMED["head"].offset if stated is None else max(stated, 1e-9)
 
 
-def systematic(plan: Plan, typical: Typical) -> list[Limit]:
+def systematic(plan: Plan, means: TrialMeans) -> list[Limit]:
     measured = [
-        *_of_head(plan, typical),
-        *(_of_standpipe(plan) if plan.standpipe else _of_meter(plan, typical)),
-        _of_temperature(plan, typical),
+        *_of_head(plan, means),
+        *(_of_standpipe(plan) if plan.standpipe else _of_meter(plan, means)),
+        _of_temperature(plan, means),
     ]
     if plan.loss and plan.corrects_loss and "blank" not in plan.units:
         name = "leak" if plan.loss is plan.apparatus.leak else "evaporation"
         limit = _LOSS * abs(plan.loss.value) if plan.loss.limit is None else plan.loss.limit
         advice = "Cover the beaker, tighten the joints, or check the loss for longer."
-        measured.append(Limit(name, limit / typical.flow, plan.loss.limit is None, advice))
+        measured.append(Limit(name, limit / means.flow, plan.loss.limit is None, advice))
     if timer := plan.accuracy.get("time"):
-        limit = timer.gain + timer.offset / typical.duration
+        limit = timer.gain + timer.offset / means.duration
         measured.append(Limit("time", limit, False, "Time a longer trial."))
-    away = _VISCOSITY * abs(typical.celsius - plan.reference)
+    away = _VISCOSITY * abs(means.celsius - plan.reference)
     measured.append(Limit("viscosity", away, True, "Test nearer to the reference temperature."))
     # An error of the whole cell's resistance is all the soil's.
-    limits = [each._replace(share=each.share / typical.soil_share) for each in measured]
+    limits = [each._replace(share=each.share / means.soil_share) for each in measured]
     area, advice = plan.specimen.area, "Measure the {} more closely."
     limits += [
         _stated(
@@ -101,8 +101,8 @@ def systematic(plan: Plan, typical: Typical) -> list[Limit]:
         ),
         _stated("length", plan.path, _LENGTH / plan.path.value, advice.format("length")),
     ]
-    in_series = 1 / typical.soil_share - 1
-    limits += [each._replace(share=each.share * in_series) for each in _of_cell(plan, typical)]
+    in_series = 1 / means.soil_share - 1
+    limits += [each._replace(share=each.share * in_series) for each in _of_cell(plan, means)]
     return [each for each in limits if each.share > 0]
 
 
@@ -112,16 +112,16 @@ def _stated(source: str, quantity: Quantity, assumed: float, advice: str) -> Lim
     return Limit(source, quantity.limit / quantity.value if quantity.value else 0.0, False, advice)
 
 
-def _of_head(plan: Plan, typical: Typical) -> Iterator[Limit]:
+def _of_head(plan: Plan, means: TrialMeans) -> Iterator[Limit]:
     advice = "Zero the head channel at no flow, or use a larger head."
-    effect = typical.zero_effect * typical.soil_share
+    effect = means.zero_effect * means.soil_share
     yield Limit("head zero", effect, _stated_zero_limit(plan) is None, advice)
     # A fall depends on ratios of heads alone, so a gain cancels.
     for role, accuracy in _head_accuracies(plan).items() if plan.collection else ():
         yield Limit(f"{role} gain", accuracy.gain, False, "Calibrate the head channel.")
     pressure = plan.test.applied_pressure
     limit = _stated("applied pressure", pressure, _PRESSURE, "Use a finer pressure gauge.")
-    yield limit._replace(share=limit.share * water.head_of(pressure.value, 20) / typical.head)
+    yield limit._replace(share=limit.share * water.head_of(pressure.value, 20) / means.head)
 
 
 def _of_standpipe(plan: Plan) -> Iterator[Limit]:
@@ -141,26 +141,26 @@ def _of_standpipe(plan: Plan) -> Iterator[Limit]:
         yield limit._replace(share=limit.share * plan.water_per_head / tailwater.value)
 
 
-def _of_meter(plan: Plan, typical: Typical) -> Iterator[Limit]:
+def _of_meter(plan: Plan, means: TrialMeans) -> Iterator[Limit]:
     role = "inflow" if "inflow" in plan.units and "outflow" not in plan.units else "outflow"
     stated = plan.accuracy.get(role) or plan.accuracy.get("volume")
     accuracy = stated or _ASSUMED["balance" if plan.units.get(role) == "g" else "meter"]
     yield Limit(f"{role} gain", accuracy.gain, not stated, f"Calibrate what measures the {role}.")
     offset = accuracy.offset / water.NOMINAL_DENSITY if accuracy.kind == "mass" else accuracy.offset
-    share = offset / typical.flow / (1.0 if accuracy.kind == "flow" else typical.duration)
+    share = offset / means.flow / (1.0 if accuracy.kind == "flow" else means.duration)
     yield Limit(f"{role} offset", share, False, "Collect more water in each trial.")
 
 
-def _of_temperature(plan: Plan, typical: Typical) -> Limit:
+def _of_temperature(plan: Plan, means: TrialMeans) -> Limit:
     accuracy = plan.accuracy.get("temperature")
-    stated = [accuracy and accuracy.offset, typical.temperature_limit]
+    stated = [accuracy and accuracy.offset, means.temperature_limit]
     kelvin = max((each for each in stated if each is not None), default=None)
     limit = _ASSUMED["temperature"].offset if kelvin is None else kelvin
     advice = "Use a calibrated thermometer in the flow."
-    return Limit("temperature", limit * water.per_kelvin(typical.celsius), kelvin is None, advice)
+    return Limit("temperature", limit * water.per_kelvin(means.celsius), kelvin is None, advice)
 
 
-def _of_cell(plan: Plan, typical: Typical) -> Iterator[Limit]:
+def _of_cell(plan: Plan, means: TrialMeans) -> Iterator[Limit]:
     """As shares of the resistance that is in series with the soil."""
     if plan.plates and plan.test.plate_conductivity and plan.test.plate_thickness:
         advice = "Run the plates with no soil, to find their k."
@@ -169,12 +169,12 @@ def _of_cell(plan: Plan, typical: Typical) -> Iterator[Limit]:
         yield limit._replace(share=math.hypot(limit.share, thickness.share))
     elif plan.empty_cell:
         pairs = plan.apparatus.empty_cell
-        head, flow = min(pairs, key=lambda pair: abs(math.log(pair[1].value / typical.flow)))
+        head, flow = min(pairs, key=lambda pair: abs(math.log(pair[1].value / means.flow)))
         advice = "Check the empty cell at flows like the test's, or measure the head at tappings."
         limit = _stated("empty cell", head, _EMPTY_CELL, advice)
         flows = [each.value for _, each in pairs]
         beyond = max(
-            1.0, typical.flow / max(flows), min(flows) / typical.flow if len(flows) == 1 else 1
+            1.0, means.flow / max(flows), min(flows) / means.flow if len(flows) == 1 else 1
         )
         share = math.hypot(limit.share, _stated("", flow, 0.0, "").share)
         yield limit._replace(share=share + _PAST_THE_CHECK * math.log2(beyond))

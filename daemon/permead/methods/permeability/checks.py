@@ -6,11 +6,10 @@ from statistics import fmean
 
 from permead.methods.findings import Finding
 from permead.methods.permeability.budget import head_zero_limit
-from permead.methods.permeability.evidence import Answer, Evidence
-from permead.methods.permeability.notes import apparatus_notes
+from permead.methods.permeability.measurement import BestEstimate, Measurement
 from permead.methods.permeability.plan import Plan
-from permead.methods.permeability.plausibility import unusual_values
 from permead.methods.permeability.result import Conductivity
+from permead.methods.permeability.setup_checks import against_standards, unusual_values
 from permead.methods.permeability.trial import HalfTimes, Trial
 from permead.physics.uncertainty import Estimate, added, mean_of
 
@@ -27,23 +26,23 @@ _BEND_CAUSES = (
 
 
 def findings_of(
-    plan: Plan, evidence: Evidence, stated: Conductivity, bound: float | None
+    plan: Plan, measurement: Measurement, stated: Conductivity, bound: float | None
 ) -> Iterator[Finding]:
-    answer, used, k = evidence.answer, evidence.used, stated["k_ref_m_s"]
+    estimate, used, k = measurement.estimate, measurement.used, stated["k_ref_m_s"]
     margin_pct = stated["uncertainty_pct"]
-    yield from evidence.findings
-    if answer is None or k is None or margin_pct is None:
-        yield from _no_answer(plan, evidence, bound)
+    yield from measurement.findings
+    if estimate is None or k is None or margin_pct is None:
+        yield from _no_k(plan, measurement, bound)
         return
-    yield from _wander(plan, answer)
-    yield from _bend(plan, answer, margin_pct / 100)
-    yield from _drift(plan, answer)
-    yield from _scatter(plan, used, answer.conductance, k)
-    yield from _non_darcy(evidence, stated["laminar_gradient"])
-    yield from _imbalance(plan, answer)
-    yield from _evaporation(plan, used, evidence.idle_loss)
+    yield from _wander(plan, estimate)
+    yield from _bend(plan, estimate, margin_pct / 100)
+    yield from _drift(plan, estimate)
+    yield from _scatter(plan, used, estimate.conductance, k)
+    yield from _non_darcy(measurement, stated["laminar_gradient"])
+    yield from _imbalance(plan, estimate)
+    yield from _evaporation(plan, used, measurement.idle_loss)
     yield from unusual_values(plan, used, k)
-    yield from apparatus_notes(plan, used, answer.temperature_range, k)
+    yield from against_standards(plan, used, estimate.temperature_range, k)
     if margin_pct > 100 * plan.limits.resolution:
         largest = stated["budget"][0]
         yield Finding(
@@ -55,10 +54,10 @@ def findings_of(
         )
 
 
-def _no_answer(plan: Plan, evidence: Evidence, bound: float | None) -> Iterator[Finding]:
-    if evidence.answer or evidence.is_cell_too_tight:
+def _no_k(plan: Plan, measurement: Measurement, bound: float | None) -> Iterator[Finding]:
+    if measurement.estimate or measurement.is_cell_too_tight:
         what, keys = "porous plates", "plate_thickness and plate_conductivity"
-        if evidence.is_cell_too_tight:
+        if measurement.is_cell_too_tight:
             what, keys = "empty cell", "empty_cell under [apparatus]"
         yield Finding(
             "plates-dominate",
@@ -73,7 +72,7 @@ def _no_answer(plan: Plan, evidence: Evidence, bound: float | None) -> Iterator[
                 " That assumes a balance that does not track its zero: automatic zero tracking "
                 "swallows slow drips, so turn it off, or load the pan."
             )
-        if plan.collection and plan.source and not evidence.is_live:
+        if plan.collection and plan.source and not measurement.is_live:
             hints += " The log's water must be a running total, not each row's own amount."
         yield Finding(
             "no-flow",
@@ -82,22 +81,22 @@ def _no_answer(plan: Plan, evidence: Evidence, bound: float | None) -> Iterator[
             "valve may be shut or a line blocked by air; if the soil is that tight, raise the head "
             "or run longer.",
         )
-    elif evidence.has_ended and not evidence.has_readings:
+    elif measurement.has_ended and not measurement.has_readings:
         yield Finding(
             "no-usable-trial",
             "error",
             "No head was read together with a temperature. Check that their instruments are "
             "online, or that the log's columns have numbers.",
         )
-    elif evidence.has_ended and not evidence.has_head:
+    elif measurement.has_ended and not measurement.has_head:
         yield Finding(
             "no-flow",
             "error",
             "There was no head, so nothing flowed and k has no bound. Check the supply, the "
             "head's zero, and that head_upper and head_lower are not swapped.",
         )
-    elif evidence.has_ended:
-        reasons = "; ".join(sorted({reason for reason in evidence.selection.reasons if reason}))
+    elif measurement.has_ended:
+        reasons = "; ".join(sorted({reason for reason in measurement.selection.reasons if reason}))
         none = "none was long enough, or the water did not rise steadily"
         if plan.standpipe:
             none = "the head, as a height above the tailwater, did not fall far enough"
@@ -109,30 +108,30 @@ def _no_answer(plan: Plan, evidence: Evidence, bound: float | None) -> Iterator[
         )
 
 
-def _wander(plan: Plan, answer: Answer) -> Iterator[Finding]:
-    if answer.wander > max(_WANDER[0], _WANDER[1] * head_zero_limit(plan)):
+def _wander(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
+    if estimate.wander > max(_WANDER[0], _WANDER[1] * head_zero_limit(plan)):
         yield Finding(
             "head-wanders",
             "warning",
-            f"The head wanders by about {1000 * answer.wander:.0f} mm, which neither the flow nor "
-            "the thermometer explains. An absolute or sealed transducer follows the air's pressure "
-            "like this: log a barometer beside it, or use a vented one. If it is read by eye, "
-            "look for a top-up that was not noted.",
+            f"The head wanders by about {1000 * estimate.wander:.0f} mm, which neither the flow "
+            "nor the thermometer explains. An absolute or sealed transducer follows the air's "
+            "pressure like this: log a barometer beside it, or use a vented one. If it is read "
+            "by eye, look for a top-up that was not noted.",
         )
 
 
-def _bend(plan: Plan, answer: Answer, margin: float) -> Iterator[Finding]:
+def _bend(plan: Plan, estimate: BestEstimate, margin: float) -> Iterator[Finding]:
     limit = plan.standpipe.fit_head_offset if plan.standpipe else None
-    moved, offset = answer.corrections.get("head zero", 0.0), 100 * answer.offset
+    moved, offset = estimate.corrections.get("head zero", 0.0), 100 * estimate.offset
     least = min(max(_LARGE_OFFSET[0], margin), _LARGE_OFFSET[1])
-    is_large = abs(moved) > least and abs(answer.offset) > head_zero_limit(plan)
+    is_large = abs(moved) > least and abs(estimate.offset) > head_zero_limit(plan)
     found = None
-    if limit and abs(answer.offset) >= limit * (1 - 1e-9):
+    if limit and abs(estimate.offset) >= limit * (1 - 1e-9):
         found = (
             f"ln h is not straight against time: the fitted head offset ran to its limit "
             f"({offset:+.2f} cm), so an offset does not explain it."
         )
-    elif not limit and (worst := _worst_half_times(plan, answer.half_times)):
+    elif not limit and (worst := _worst_half_times(plan, estimate.half_times)):
         unit, size = ("h", 3600) if worst.first > 3600 else ("s", 1)
         found = (
             f"The two halves of a fall took {worst.first / size:.4g} {unit} and "
@@ -170,9 +169,9 @@ def _worst_half_times(plan: Plan, halves: Sequence[HalfTimes]) -> HalfTimes | No
     return max(doubtful, key=lambda each: abs(each.mismatch.value), default=None)
 
 
-def _drift(plan: Plan, answer: Answer) -> Iterator[Finding]:
+def _drift(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
     limit = math.log1p(plan.limits.drift)
-    if real := [change.value for change in answer.changes if change.exceeds(limit)]:
+    if real := [change.value for change in estimate.changes if change.exceeds(limit)]:
         change = math.expm1(max(-5.0, min(5.0, max(real, key=abs))))
         advice = (
             "Fines may be washing out, a channel opening along the wall, or air dissolving. Lower "
@@ -181,7 +180,7 @@ def _drift(plan: Plan, answer: Answer) -> Iterator[Finding]:
             else "The specimen may be clogging, swelling or trapping gas. Use de-aired water, "
             "check the filters, and run on until k holds."
         )
-        if len(answer.half_times) == 1:
+        if len(estimate.half_times) == 1:
             advice += " One fall cannot tell this from a leak or a wrong zero; a second fall will."
         yield Finding(
             "k-drifting",
@@ -210,8 +209,8 @@ def _scatter(plan: Plan, used: Sequence[Trial], mean: float, k: float) -> Iterat
         )
 
 
-def _non_darcy(evidence: Evidence, laminar: float | None) -> Iterator[Finding]:
-    selection = evidence.selection
+def _non_darcy(measurement: Measurement, laminar: float | None) -> Iterator[Finding]:
+    selection = measurement.selection
     if selection.straight == len(selection.levels):
         return
     cause = "a wrong head zero, piping or a side leak"
@@ -230,10 +229,14 @@ def _non_darcy(evidence: Evidence, laminar: float | None) -> Iterator[Finding]:
         yield Finding("non-darcy", "warning", f"{found} {advice}")
 
 
-def _imbalance(plan: Plan, answer: Answer) -> Iterator[Finding]:
-    if not answer.ends:
+def _imbalance(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
+    if not estimate.ends:
         return
-    inflow, outflow, limit = answer.ends["inflow"], answer.ends["outflow"], plan.limits.flow_balance
+    inflow, outflow, limit = (
+        estimate.ends["inflow"],
+        estimate.ends["outflow"],
+        plan.limits.flow_balance,
+    )
     supplied = max(inflow.value, inflow.margin(), 1e-3)  # one lost in its noise counts as that
     ratio = outflow.value / supplied
     errors = [(outflow.error / supplied, outflow.dof), (inflow.error / supplied, inflow.dof)]

@@ -6,42 +6,64 @@ from functools import partial
 
 import numpy as np
 
+from permead.methods.findings import Finding
 from permead.methods.machine import Finished, Machine, Source
 from permead.methods.method import Method
 from permead.methods.permeability.ags import ags_group
-from permead.methods.permeability.balance import Balance
+from permead.methods.permeability.balance import (
+    HEAD_BY_EYE,
+    WaterBalance,
+    with_checks,
+    with_other_end,
+)
 from permead.methods.permeability.data_sheet import data_sheet
-from permead.methods.permeability.evidence import Answer
+from permead.methods.permeability.evaluation import Evaluation
 from permead.methods.permeability.keys import FallingHeadFile
-from permead.methods.permeability.look import Look
+from permead.methods.permeability.measurement import BestEstimate
+from permead.methods.permeability.model import DAY, RigModel, storage_of
 from permead.methods.permeability.phases import FALLING_HEAD, Seen
 from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.readings import HEAD_ROLES, Readings
 from permead.methods.permeability.result import PERMEABILITY
 from permead.methods.permeability.run import Run
-from permead.methods.permeability.sheets import falling_head_sheet
-from permead.methods.permeability.standpipe import standpipe_balance
-from permead.methods.permeability.terms import DAY, Model
 from permead.methods.permeability.trial import (
     ENDED,
-    Cut,
-    Cuts,
+    Split,
     Trial,
-    cut_periods,
+    TrialEnd,
     half_times,
     numbered,
+    split_periods,
 )
+from permead.methods.permeability.typed_trials import falling_head_sheet
 from permead.physics.noise import Curve
 from permead.physics.water_balance import Fit
-from permead.signals.arrays import Mask, spans_of
+from permead.signals.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    logarithmic_means,
+    median,
+    running_total,
+    spans_of,
+)
+from permead.signals.flow import Flow, Total, find_flow, periods_of
+from permead.signals.lag import JITTER_S, lag_error
 
+_DIVISION = 0.001
+"""m, of a standpipe's scale."""
+_LEAST_REFILL = 0.02
+"""Of the head. Nobody tops up by less."""
+_FLOOR = 0.1
+"""With no end mark, the share of the first head below which its zero matters more than the soil."""
 _EMPTY = 0.01
 """m. Below it a standpipe has no head to fall."""
-_FAR_ENOUGH = 0.25
+_REFILL_AT = 0.25
 """Of the first head. A live run with no end mark asks for a refill here."""
 _LEAST_TRIAL_S = 60.0
 _LEAST_FALL = 0.1
 """A slow fall is cut into trials of at least a minute, and of this share of the head or a day."""
-_AMPLE = 0.3
+_WHOLE_FALL = 0.3
 """With no end mark, a fall by this share of its head is a whole trial. With one, half the way."""
 _ZERO_SHOWN = 0.01
 """As a share of the head: how well a first fall must show its zero and any leak before it ends."""
@@ -49,7 +71,79 @@ _PATIENCE = ((3, 0.25), (14, 0.0))
 """After these days and this share of its head it ends all the same, and lists what is unchecked."""
 
 
-class FallingHead(Look):
+def standpipe_balance(readings: Readings) -> WaterBalance:
+    plan, area = readings.plan, readings.plan.water_per_head
+    assert plan.standpipe is not None
+    uptake = storage_of(plan) / area
+    blocks = readings.head_without_outliers(uptake)
+    t, head, corrected_time = blocks.t, blocks.value, readings.corrected_time(blocks.t)
+    unknown = readings.unread(t, {*HEAD_ROLES, "barometer"})
+    noise, (rate, reach) = readings.noise(readings.main_role), readings.room()
+
+    def flow_of(head: Floats) -> tuple[Floats, Flow]:
+        drive = running_total(logarithmic_means(head, _DIVISION) * np.diff(corrected_time))
+        least = (2 * _DIVISION, max(_LEAST_REFILL * median(head), 2 * _DIVISION))
+        total = Total(t, -head, drive, noise, *least, rate / area, reach / area, False)
+        return drive, find_flow(total, unknown, uptake * float(head.max()))
+
+    (drive, flow), known = flow_of(head), {}
+    if (lag := lag_error(t, head, flow.jumped | unknown, flow.tolerance)) is not None:
+        head, lagging = head - lag, drive
+        drive, flow = flow_of(head)
+        rate_of_fall = (np.diff(head) @ flow.steady) / -(np.diff(drive) @ flow.steady + 1e-30)
+        known["sensor lag"] = -area * (lag + rate_of_fall * (lagging - drive))
+    volume = area * (readings.pressure_head(t) - head - flow.spikes)
+    known["compliance"] = volume * (plan.standpipe.area.value / plan.inlet_area - 1)
+    known["leak"] = (plan.loss.value if plan.loss else 0.0) * (t - t[0]) * area / plan.inlet_area
+    speed = median(-(np.diff(head) / np.diff(t))[flow.steady])
+    balance = WaterBalance(
+        Curve(t, blocks.counts, drive, volume - known["leak"]),
+        corrected_time,
+        head,
+        flow,
+        *_falls(readings, t, head, flow),
+        assumed_noise=area * math.hypot(HEAD_BY_EYE, 1.5 * JITTER_S * speed),
+        unseen=area * _DIVISION,
+        known=known,
+    )
+    return with_checks(readings, with_other_end(readings, balance, "outflow"))
+
+
+def _falls(
+    readings: Readings, t: Floats, head: Floats, flow: Flow
+) -> tuple[Ints, list[str | None]]:
+    """A fall goes on past a shut valve or a gap, and ends at its lower mark or a refill."""
+    steady, refilled = np.flatnonzero(flow.steady), flow.jumped.copy()
+    if not len(steady):
+        return periods_of(flow.steady, {})
+    refilled[: steady[-1]] = False
+    refilled[steady[:-1] + 1] = head[steady[1:]] - head[steady[:-1] + 1] > flow.tolerance / 2
+    causes = {"the standpipe was refilled": refilled, **readings.breaks(t)}
+    falls, endings = periods_of(flow.steady, causes)
+    fall, (_, tops, _) = falls[steady], spans_of(falls, head)
+    # By the lowest head so far in each fall, so that a mark is passed once, whatever the noise.
+    apart = 2 * float(np.ptp(head)) * fall
+    before, after = (np.minimum.accumulate(head[steady + n] - apart) + apart for n in (0, 1))
+    start, end = readings.marks
+    floor = end or _FLOOR * tops[fall]
+    is_timed = (before > floor * (1 + 1e-9)) & (after < start * (1 - 1e-9))
+    if not is_timed.any() and (readings.record.has_ended or fall[-1] > 0):
+        message = (
+            f"The head moved between {100 * head.min():.4g} and {100 * head.max():.4g} cm, and "
+            "never between the marks, so k is from all of each fall. Check head_start and "
+            "head_end, and their unit."
+        )
+        readings.findings.append(Finding("marks-missed", "warning", message))
+        readings.marks, is_timed = (math.inf, 0.0), before > _FLOOR * tops[fall]
+    falls[steady[~is_timed]] = -1
+    if flow.pauses[steady[-1] :].any():
+        endings[-1] = "the head stopped falling"
+    elif (after <= floor * (1 + 1e-9))[-1]:
+        endings[-1] = endings[-1] or "it passed its mark"
+    return falls, endings
+
+
+class FallingHead(Evaluation):
     transitions = FALLING_HEAD
 
     @property
@@ -58,33 +152,37 @@ class FallingHead(Look):
 
     @property
     def least_trial_s(self) -> float:  # type: ignore[override]
-        assert self.overall is not None
-        tenth = -math.log1p(-_LEAST_FALL) * self.plan.water_per_head / self.overall.value
+        assert self.plain_slope is not None
+        tenth = -math.log1p(-_LEAST_FALL) * self.plan.water_per_head / self.plain_slope.value
         return max(_LEAST_TRIAL_S, min(tenth, DAY))
 
-    def read_balance(self) -> Balance | None:
-        return standpipe_balance(self.conditions)
+    def read_balance(self) -> WaterBalance | None:
+        return standpipe_balance(self.readings)
 
-    def cut_trials(self, balance: Balance) -> Cuts:
-        (start, end), lasts = self.conditions.marks, [Cut()] * len(balance.endings)
+    def split_trials(self, balance: WaterBalance) -> Split:
+        (start, end), lasts = self.readings.marks, [TrialEnd()] * len(balance.endings)
         interruptions = [reason for _, reason in self.record.breaks]
         for fall, top, bottom in zip(*spans_of(balance.periods, balance.head), strict=True):
             ending, timed_from = balance.endings[fall], min(top, start)
-            meant = ((start if start < math.inf else top) - end) / 2 if end else _AMPLE * timed_from
-            is_spent = self.is_adaptive and bottom <= _FAR_ENOUGH * top
+            meant = (
+                ((start if start < math.inf else top) - end) / 2
+                if end
+                else _WHOLE_FALL * timed_from
+            )
+            is_spent = self.is_adaptive and bottom <= _REFILL_AT * top
             if ending is None and not (self.record.has_ended or is_spent):
-                lasts[fall] = Cut(in_progress=True)
+                lasts[fall] = TrialEnd(in_progress=True)
             elif timed_from - bottom < meant or ending in interruptions:
-                lasts[fall] = Cut(cut_short=ending or ENDED)
+                lasts[fall] = TrialEnd(cut_short=ending or ENDED)
         if self.is_adaptive:
-            return cut_periods(balance, lasts, self.sure_ends, 0.0, True)
+            return split_periods(balance, lasts, self.ends_at_target, 0.0, True)
         return numbered(balance.periods, lasts)
 
-    def measure(self, balance: Balance, curve: Curve, cuts: Cuts, fit: Fit) -> list[Trial]:
+    def measure(self, balance: WaterBalance, curve: Curve, split: Split, fit: Fit) -> list[Trial]:
         """With the marks, the time between them, and the two halves of that time."""
-        trials, (start, end) = super().measure(balance, curve, cuts, fit), self.conditions.marks
-        _, tops, bottoms = spans_of(cuts.groups, balance.head)
-        halves = half_times(balance, cuts.groups, fit)
+        trials, (start, end) = super().measure(balance, curve, split, fit), self.readings.marks
+        _, tops, bottoms = spans_of(split.groups, balance.head)
+        halves = half_times(balance, split.groups, fit)
         spans = zip(trials, tops.tolist(), bottoms.tolist(), halves, strict=True)
         for trial, top, bottom, half in spans:
             rate = trial.flow / trial.head / self.plan.water_per_head
@@ -98,38 +196,42 @@ class FallingHead(Look):
                 trial.half_times = half._replace(first=first, second=trial.duration - first)
         return trials
 
-    def completed(self, answer: Answer, balance: Balance, used: Mask, fit: Fit) -> Answer:
-        assert self.cuts is not None
+    def amended(
+        self, estimate: BestEstimate, balance: WaterBalance, used: Mask, fit: Fit
+    ) -> BestEstimate:
+        assert self.split is not None
         # A fall is checked in one piece, however it was cut, and whatever part of it was used.
-        is_checked = np.isin(balance.periods, balance.periods[used]) & (self.cuts.groups >= 0)
-        falls = numbered(np.where(is_checked, balance.periods, -1), [Cut()] * len(balance.endings))
+        is_checked = np.isin(balance.periods, balance.periods[used]) & (self.split.groups >= 0)
+        falls = numbered(
+            np.where(is_checked, balance.periods, -1), [TrialEnd()] * len(balance.endings)
+        )
         halves = half_times(balance, falls.groups, fit)
-        return replace(answer, half_times=[each for each in halves if each])
+        return replace(estimate, half_times=[each for each in halves if each])
 
-    def _lowest(self, balance: Balance) -> float:
+    def _lowest(self, balance: WaterBalance) -> float:
         """The head at which the standpipe is to be refilled."""
         tops = spans_of(balance.periods, balance.head)[1]
-        return self.conditions.marks[1] or max([_EMPTY, *_FAR_ENOUGH * tops[-1:]])
+        return self.readings.marks[1] or max([_EMPTY, *_REFILL_AT * tops[-1:]])
 
-    def fixed_length(self, balance: Balance, trial: Trial) -> float:
+    def fixed_length(self, balance: WaterBalance, trial: Trial) -> float:
         to_go = math.log(max(1.0, balance.head[-1] / self._lowest(balance)))
         return trial.duration + to_go * self.plan.water_per_head * trial.head / trial.flow
 
-    def situation(self) -> list[Seen]:
+    def rig_state(self) -> list[Seen]:
         balance = self.balance
         if balance is None or balance.head[-1] <= self._lowest(balance):
             return [Seen.LOW]
         return [Seen.FALL if self.trials and balance.endings[-1] is None else Seen.FULL]
 
-    def obstacle(self, balance: Balance, whole: list[Trial]) -> Seen | None:
-        plan, obstacle = self.plan, super().obstacle(balance, whole)
+    def reason_to_continue(self, balance: WaterBalance, whole: list[Trial]) -> Seen | None:
+        plan, reason_to_continue = self.plan, super().reason_to_continue(balance, whole)
         is_checked = plan.has_zero_check and plan.loss
-        if obstacle or is_checked or not self.is_adaptive or balance.endings != [None]:
-            return obstacle
+        if reason_to_continue or is_checked or not self.is_adaptive or balance.endings != [None]:
+            return reason_to_continue
         seconds, fallen = balance.passed(balance.used)[2], 1 - balance.head[-1] / balance.head.max()
         if any(seconds > days * DAY and fallen > share for days, share in _PATIENCE):
             return None
-        model = Model(self.conditions, balance, balance.used, self.survey)
+        model = RigModel(self.readings, balance, balance.used, self.preliminary_fit)
         return Seen.TOO_SHORT_A_FALL if model.zero_error > _ZERO_SHOWN else None
 
 

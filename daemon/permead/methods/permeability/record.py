@@ -19,7 +19,7 @@ _MOST_BLOCKS = (1024, 131_072)
 """For a channel that is only integrated, and for one whose every refill must stay in sight."""
 _BLOCKS_IN_TRIAL = 8
 """Of a fixed length: enough for its slope, however long the record."""
-_WAVER = 1e-4
+_DENSITY_NOISE = 1e-4
 """The share by which a steady head wavers, as a pressure, with the water's density."""
 
 
@@ -99,7 +99,7 @@ def _check_roles(plan: Plan, source: Source) -> None:
 def _resolution(plan: Plan, role: str, unit: str) -> Resolution:
     step, keys = _STEPS.get(unit, 1e-6), plan.collection
     if role not in (("outflow", "inflow") if keys else (*HEAD_ROLES, "outflow")):
-        return Resolution(step, _MOST_BLOCKS[0], blur=_WAVER)
+        return Resolution(step, _MOST_BLOCKS[0], blur=_DENSITY_NOISE)
     seconds, volume = (keys.collect_for, keys.collect_volume) if keys else (None, None)
     is_meter = unit.endswith("/s")
     return Resolution(
@@ -107,5 +107,5 @@ def _resolution(plan: Plan, role: str, unit: str) -> Resolution:
         _MOST_BLOCKS[not is_meter or bool(seconds)],
         (seconds or math.inf) / _BLOCKS_IN_TRIAL,
         1e6 * (volume or math.inf) / _BLOCKS_IN_TRIAL,
-        _WAVER * is_meter,
+        _DENSITY_NOISE * is_meter,
     )

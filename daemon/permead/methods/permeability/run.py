@@ -7,10 +7,10 @@ import numpy as np
 
 from permead.errors import InputError
 from permead.methods.machine import Machine, Source
-from permead.methods.permeability.conditions import Conditions
-from permead.methods.permeability.look import FIRST_LOOK, Look
+from permead.methods.permeability.evaluation import FEWEST_LIVE_READINGS, Evaluation
 from permead.methods.permeability.phases import ADVICE, Phase, step
 from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.readings import Readings
 from permead.methods.permeability.record import Record
 from permead.methods.permeability.result import Figures
 from permead.methods.permeability.summary import result_of
@@ -26,21 +26,21 @@ _LEVEL_MOVED = 0.1
 """A standpipe is looked at as soon as it moves by this share of its range, as in a refill."""
 _LEAST_MOVE = {"mm": 20.0, "kPa": 0.2}
 """Less is noise or the room, and the range is still small when a run begins."""
-_SHOW_AGAIN = 0.005
+_LIVE_REFRESH = 0.005
 """The live k is worked out anew after this share more rows. Fewer cannot move it."""
 
 
 class Run(Machine):
-    def __init__(self, plan: Plan, source: Source, method: type[Look]) -> None:
+    def __init__(self, plan: Plan, source: Source, method: type[Evaluation]) -> None:
         self.phase: str = Phase.WAITING.value
         self._plan, self._source, self._method = plan, source, method
         self._record = Record(plan, source)
         self._advice, self._whole_trials = "", 0
         self._rows, self._began, self._earliest_end = 0, math.nan, 0.0
-        self._look_after_rows = self._look_at = math.inf
+        self._due_at_rows = self._due_at = math.inf
         roles = [each for each in ("head", "head_upper") if each in source.units]
         self._watched = roles[0] if plan.standpipe else ""
-        self._calm = (-math.inf, math.inf)
+        self._level_bounds = (-math.inf, math.inf)
         """The range of the watched role that needs no look."""
         self._shown: tuple[float, Document] = (-math.inf, {})
 
@@ -49,10 +49,10 @@ class Run(Machine):
             self._begin(frame.t)
         self._record.add(frame)
         self._rows += 1
-        level, (low, high) = frame.values.get(self._watched, math.nan), self._calm
-        is_due = self._rows >= self._look_after_rows or frame.t >= self._look_at
+        level, (low, high) = frame.values.get(self._watched, math.nan), self._level_bounds
+        is_due = self._rows >= self._due_at_rows or frame.t >= self._due_at
         if is_due or level < low or level > high:
-            self._look(frame.t)
+            self._evaluate(frame.t)
 
     def feed_rows(self, rows: Rows) -> int:
         """The looks fall on the same rows as in `feed`, so the run ends on the same one."""
@@ -60,23 +60,23 @@ class Run(Machine):
             self._begin(float(rows.t[0]))
         taken = 0
         while taken < len(rows.t) and not self.done:
-            room = min(len(rows.t), self._look_after_rows - self._rows)
+            room = min(len(rows.t), self._due_at_rows - self._rows)
             part = rows.part(taken, taken + math.ceil(room))
-            is_due = part.t >= self._look_at
+            is_due = part.t >= self._due_at
             if (level := part.values.get(self._watched)) is not None:
-                is_due |= (level < self._calm[0]) | (level > self._calm[1])
+                is_due |= (level < self._level_bounds[0]) | (level > self._level_bounds[1])
             if is_due.any():
                 part = part.part(0, int(is_due.argmax()) + 1)
             self._record.extend(part)
             self._rows, taken = self._rows + len(part.t), taken + len(part.t)
-            if is_due.any() or self._rows >= self._look_after_rows:
-                self._look(float(part.t[-1]))
+            if is_due.any() or self._rows >= self._due_at_rows:
+                self._evaluate(float(part.t[-1]))
         return taken
 
     def handle(self, event: Event) -> None:
         self._record.note(event)
         if event.kind == "start":
-            self._record.is_live, self._look_after_rows = True, FIRST_LOOK
+            self._record.is_live, self._due_at_rows = True, FEWEST_LIVE_READINGS
             earliest = event.data.get("earliest_end_s")
             self._earliest_end = earliest if isinstance(earliest, int | float) else 0.0
         elif event.kind == "stop":
@@ -87,10 +87,10 @@ class Run(Machine):
 
     def live(self) -> Document:
         if self._rows > self._shown[0]:
-            again = self._rows + min(_SHOW_AGAIN * self._rows, _LOOK_AGAIN[1])
+            again = self._rows + min(_LIVE_REFRESH * self._rows, _LOOK_AGAIN[1])
             self._shown = (again, self._live_values())
-        conditions = Conditions(self._plan, self._record)
-        latest = (conditions.temperature.value, conditions.head.value)
+        readings = Readings(self._plan, self._record)
+        latest = (readings.temperature.value, readings.head.value)
         celsius, head = (float(values[-1]) if len(values) else None for values in latest)
         missing = "temperature" if celsius is None else "head" if head is None else None
         message = f"No {missing} has been read yet." if missing else self._advice
@@ -105,15 +105,15 @@ class Run(Machine):
 
     def _begin(self, t: float) -> None:
         self._began = t
-        self._look_at = self._deadline
+        self._due_at = self._deadline
 
     def _end(self) -> None:
         self.done = self._record.has_ended = True
 
-    def _look(self, t: float) -> None:
+    def _evaluate(self, t: float) -> None:
         if self._record.is_live:
-            self._look_after_rows, self._look_at = self._rows * (1 + _LOOK_AGAIN[0]), self._deadline
-            self._calm = (-math.inf, math.inf)
+            self._due_at_rows, self._due_at = self._rows * (1 + _LOOK_AGAIN[0]), self._deadline
+            self._level_bounds = (-math.inf, math.inf)
             try:
                 self._observe(self._method(self._plan, self._record), t)
             except (ArithmeticError, LookupError, ValueError):
@@ -123,45 +123,45 @@ class Run(Machine):
             self._record.timed_out = True
             self._end()
 
-    def _observe(self, look: Look, t: float) -> None:
-        seen = look.observe()
-        phase = step(look.transitions, Phase(self.phase), seen)
+    def _observe(self, evaluation: Evaluation, t: float) -> None:
+        seen = evaluation.observe()
+        phase = step(evaluation.transitions, Phase(self.phase), seen)
         if phase is Phase.DONE and t >= self._earliest_end:
             self._end()
             return
         if phase is Phase.DONE:
-            phase = step(look.transitions, Phase(self.phase), seen[:-1])
-        whole = sum(trial.is_whole for trial in look.trials)
+            phase = step(evaluation.transitions, Phase(self.phase), seen[:-1])
+        whole = sum(trial.is_whole for trial in evaluation.trials)
         if (phase, whole) != (self.phase, self._whole_trials):
             self.changes += 1
             self._shown = (-math.inf, {})
         self.phase, self._advice, self._whole_trials = phase.value, ADVICE.get(seen[-1], ""), whole
 
-        share = _LOOK_AGAIN[0] / (2 if whole >= look.repeats else 1)
-        self._look_after_rows = self._rows + min(1 + int(share * self._rows), _LOOK_AGAIN[1])
-        left = look.readout()["time_left_s"]
-        self._look_at = min(self._deadline, t + (left or math.inf))
+        share = _LOOK_AGAIN[0] / (2 if whole >= evaluation.repeats else 1)
+        self._due_at_rows = self._rows + min(1 + int(share * self._rows), _LOOK_AGAIN[1])
+        left = evaluation.readout()["time_left_s"]
+        self._due_at = min(self._deadline, t + (left or math.inf))
         if t < self._earliest_end:
-            self._look_at = self._earliest_end
-        elif self._watched and len(levels := look.conditions.blocks[self._watched].value):
+            self._due_at = self._earliest_end
+        elif self._watched and len(levels := evaluation.readings.blocks[self._watched].value):
             least = _LEAST_MOVE[self._source.units[self._watched]]
             noise = self._record.channels[self._watched].noise
             move = max(_LEVEL_MOVED * float(np.ptp(levels)), least, 10 * noise)
-            self._calm = (levels[-1] - move, levels[-1] + move)
+            self._level_bounds = (levels[-1] - move, levels[-1] + move)
 
-    def _result(self, look: Look) -> Figures:
+    def _result(self, evaluation: Evaluation) -> Figures:
         record = self._record
-        is_unread = not len(look.conditions.temperature.t)
+        is_unread = not len(evaluation.readings.temperature.t)
         if record.refused_temperatures and is_unread and not self._source.is_rig:
             raise InputError(
                 f"{self._source.name}: the temperature is {record.last_refused_temperature:g} °C, "
                 "and water's properties are known from 0 to 60 °C; check the column's unit"
             )
-        return result_of(self._plan, look.evidence())
+        return result_of(self._plan, evaluation.measurement())
 
     def _live_values(self) -> Document:
-        look = self._method(self._plan, self._record)
-        result = self._result(look)
+        evaluation = self._method(self._plan, self._record)
+        result = self._result(evaluation)
         low, high = result["ci95_m_s"] or (None, None)
         return {
             "k_m_s": result["k_m_s"],
@@ -169,8 +169,8 @@ class Run(Machine):
             "ci95_low_m_s": low,
             "ci95_high_m_s": high,
             "uncertainty_pct": result["uncertainty_pct"],
-            "trials": sum(trial.is_whole for trial in look.trials),
+            "trials": sum(trial.is_whole for trial in evaluation.trials),
             "findings": ",".join(each["code"] for each in result["findings"]),
             "verdict": result["verdict"],
-            **look.readout(),
+            **evaluation.readout(),
         }

@@ -11,9 +11,9 @@ from permead.methods.permeability.trial import Trial, same_head
 from permead.physics.uncertainty import Estimate, added, trend
 
 UNSETTLED = "k had not settled"
-_TRUST_IN_LIMITS = 5
+_MOST_DOF_OF_LIMITS = 5
 """The most trials that their own errors are worth, against the scatter that is seen."""
-_VAGUE = 0.25
+_WIDEST_MARGIN = 0.25
 """A head whose k is known no better than this share cannot show whether Darcy's law holds."""
 _UNREPEATED = 0.02
 """The scatter that is assumed between typed trials, where none was repeated."""
@@ -102,7 +102,7 @@ def pooled(trials: Sequence[Trial]) -> tuple[Estimate, Estimate]:
         return Estimate(mean, error, dof), Estimate(0.0, math.sqrt(seen - error**2), n - 1)
     if trials[0].start is not None:
         return Estimate(mean, error, dof), Estimate(0.0, 0.0)
-    trust = min(dof, _TRUST_IN_LIMITS)
+    trust = min(dof, _MOST_DOF_OF_LIMITS)
     both = (trust * error**2 + (n - 1) * seen) / (trust + n - 1)
     excess, dof = math.sqrt(max(0.0, both - error**2)), dof + n - 1
     return Estimate(mean, min(error, math.sqrt(both)), dof), Estimate(0.0, excess, dof)
@@ -118,7 +118,7 @@ def is_trending(plan: Plan, trials: Sequence[Trial], limit: float) -> bool:
 
 def _is_vague(level: Sequence[Trial]) -> bool:
     mean = pooled(level)[0]
-    return level[0].start is not None and mean.margin() > _VAGUE * mean.value
+    return level[0].start is not None and mean.margin() > _WIDEST_MARGIN * mean.value
 
 
 def _unsettled(plan: Plan, level: list[Trial]) -> int:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from permead.methods.findings import judged
-from permead.methods.permeability.budget import Limit, Typical, head_zero_limit, systematic
+from permead.methods.permeability.budget import Limit, TrialMeans, head_zero_limit, systematic
 from permead.methods.permeability.checks import findings_of
-from permead.methods.permeability.evidence import Answer, Evidence
+from permead.methods.permeability.measurement import BestEstimate, Measurement
 from permead.methods.permeability.plan import Plan, metres
 from permead.methods.permeability.result import BudgetRow, Conductivity, Figures, TrialRow
 from permead.methods.permeability.selection import weights_of
@@ -53,12 +53,12 @@ _CORRECTIONS = {
 }
 
 
-def result_of(plan: Plan, evidence: Evidence) -> Figures:
-    answer, checks = evidence.answer, plan.apparatus
-    reasons = evidence.selection.reasons
-    rows = [_row(plan, *each, answer) for each in zip(evidence.trials, reasons, strict=True)]
-    stated = (_stated(plan, answer, evidence, rows) if answer else None) or _no_k()
-    bound = evidence.bound and evidence.bound * plan.path.value / plan.specimen.area.value
+def result_of(plan: Plan, measurement: Measurement) -> Figures:
+    estimate, checks = measurement.estimate, plan.apparatus
+    reasons = measurement.selection.reasons
+    rows = [_row(plan, *each, estimate) for each in zip(measurement.trials, reasons, strict=True)]
+    stated = (_stated(plan, estimate, measurement, rows) if estimate else None) or _no_k()
+    bound = measurement.bound and measurement.bound * plan.path.value / plan.specimen.area.value
     return {
         "specimen": {**plan.specimen.row(), "tapping_distance_m": plan.path.value},
         "apparatus": {
@@ -79,7 +79,7 @@ def result_of(plan: Plan, evidence: Evidence) -> Figures:
         "k_upper_bound_m_s": bound,
         "trials": rows,
         **judged(
-            findings_of(plan, evidence, stated, bound), usable=stated["k_ref_m_s"] is not None
+            findings_of(plan, measurement, stated, bound), usable=stated["k_ref_m_s"] is not None
         ),
     }
 
@@ -110,7 +110,7 @@ def _k(plan: Plan, conductance: float, fluidity: float) -> float | None:
     )
 
 
-def _row(plan: Plan, trial: Trial, reason: str | None, answer: Answer | None) -> TrialRow:
+def _row(plan: Plan, trial: Trial, reason: str | None, estimate: BestEstimate | None) -> TrialRow:
     k = _k(plan, trial.conductance.value, trial.fluidity)
     head = trial.head
     if trial.marks:
@@ -138,7 +138,7 @@ def _row(plan: Plan, trial: Trial, reason: str | None, answer: Answer | None) ->
     }
     if trial.marks:
         halves, keys = trial.half_times, plan.standpipe
-        offset = answer.offset if answer and keys and keys.fit_head_offset else None
+        offset = estimate.offset if estimate and keys and keys.fit_head_offset else None
         row |= {
             "head_start_m": trial.marks[0] + (offset or 0.0),
             "head_end_m": trial.marks[1] + (offset or 0.0),
@@ -150,9 +150,9 @@ def _row(plan: Plan, trial: Trial, reason: str | None, answer: Answer | None) ->
 
 
 def _stated(
-    plan: Plan, answer: Answer, evidence: Evidence, rows: list[TrialRow]
+    plan: Plan, estimate: BestEstimate, measurement: Measurement, rows: list[TrialRow]
 ) -> Conductivity | None:
-    trials, rows = evidence.used, [row for row in rows if row["used"]]
+    trials, rows = measurement.used, [row for row in rows if row["used"]]
     weights = weights_of(trials)
 
     def mean(values: Sequence[float]) -> float:
@@ -160,40 +160,41 @@ def _stated(
 
     conductance = mean([trial.conductance.value for trial in trials])
     fluidity = mean([trial.conductance.value * trial.fluidity for trial in trials]) / conductance
-    k = _k(plan, answer.conductance, fluidity)
+    k = _k(plan, estimate.conductance, fluidity)
     if k is None or any(row["gradient"] is None for row in rows):
         return None
     k_ref, of_plates = k / fluidity, 1 + plan.plates * k / plan.path.value
     zero_effect = head_zero_limit(plan) * mean([trial.per_offset for trial in trials])
-    typical = Typical(
+    means = TrialMeans(
         head=1 / mean([trial.per_offset for trial in trials]),
         flow=1 / mean([1 / trial.flow for trial in trials]),
         duration=1 / mean([1 / trial.duration for trial in trials]),
         celsius=mean([trial.temperature for trial in trials]),
-        zero_effect=answer.limits.get("head zero", zero_effect / trials[0].soil_share) * of_plates,
+        zero_effect=estimate.limits.get("head zero", zero_effect / trials[0].soil_share)
+        * of_plates,
         soil_share=mean([trial.soil_share for trial in trials]) / of_plates,
-        temperature_limit=answer.temperature_limit,
+        temperature_limit=estimate.temperature_limit,
     )
-    leverage = 1 / typical.soil_share
-    random = {name: each.over(typical.soil_share) for name, each in answer.random.items()}
-    limits = systematic(plan, typical) + [
+    leverage = 1 / means.soil_share
+    random = {name: each.over(means.soil_share) for name, each in estimate.random.items()}
+    limits = systematic(plan, means) + [
         Limit(name, share * leverage, name == "zero drift", _ADVICE[name])
-        for name, share in answer.limits.items()
+        for name, share in estimate.limits.items()
         if name != "head zero" and share > 0
     ]
     width = half_width([each[1:] for each in random.values()], [each.share for each in limits])
     # The interval holds what either end alone would give.
-    if apart := max((abs(math.log(max(e.value, 1e-3))) for e in answer.ends.values()), default=0):
+    if apart := max((abs(math.log(max(e.value, 1e-3))) for e in estimate.ends.values()), default=0):
         width += apart * leverage
         limits.append(Limit("both ends", apart * leverage, False, _ADVICE["both ends"]))
     width = min(_WIDEST, width)
-    is_stepped = len(evidence.selection.levels) > 1
+    is_stepped = len(measurement.selection.levels) > 1
     return {
         "k_m_s": k,
         "k_ref_m_s": k_ref,
         "ci95_m_s": [k_ref * math.exp(-width), k_ref * math.exp(width)],
         "uncertainty_pct": 100 * math.expm1(width),
-        "temperature_c": typical.celsius,
+        "temperature_c": means.celsius,
         "drainage_class": darcy.drainage_class(k_ref),
         "laminar_gradient": max(row["gradient"] or 0.0 for row in rows) if is_stepped else None,
         "budget": _budget(random, limits),
@@ -201,14 +202,14 @@ def _stated(
             {
                 "source": name,
                 "effect_pct": 100 * effect,
-                "message": _CORRECTIONS[name].format(offset=1000 * answer.offset),
+                "message": _CORRECTIONS[name].format(offset=1000 * estimate.offset),
             }
-            for name, effect in sorted(answer.corrections.items(), key=lambda each: -abs(each[1]))
+            for name, effect in sorted(estimate.corrections.items(), key=lambda each: -abs(each[1]))
             if abs(effect) >= _LEAST_CORRECTION
         ],
         "unchecked": [
             {"check": check, "effect_pct": 100 * effect, "could_be": side, "advice": advice}
-            for check, effect, side, advice in unchecked(plan, answer, typical)
+            for check, effect, side, advice in unchecked(plan, estimate, means)
             if effect > math.expm1(width)
         ],
     }

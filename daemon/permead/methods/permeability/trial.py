@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permead.methods.permeability.balance import Balance
+from permead.methods.permeability.balance import WaterBalance
 from permead.physics.noise import Curve, Noise
 from permead.physics.uncertainty import Estimate
 from permead.physics.water_balance import Fit, conductances, slopes
@@ -82,7 +82,7 @@ class Trial:
         return (1 / bottom - 1 / top) / math.log(top / bottom)
 
 
-class Cut(NamedTuple):
+class TrialEnd(NamedTuple):
     """How a trial ended."""
 
     cut_short: str | None = None
@@ -92,10 +92,10 @@ class Cut(NamedTuple):
     """Its start, end and duration, where the test file sets them between two readings."""
 
 
-class Cuts(NamedTuple):
+class Split(NamedTuple):
     groups: Ints
     """The trial that each interval belongs to, counted from 0; or -1."""
-    cuts: list[Cut]
+    ends: list[TrialEnd]
 
 
 def same_head(one: float, other: float) -> bool:
@@ -107,12 +107,12 @@ def mismatch_per_offset(top: float, bottom: float) -> float:
 
 
 def measure(
-    balance: Balance, curve: Curve, cuts: Cuts, noise: Noise, temperature: Blocks
+    balance: WaterBalance, curve: Curve, split: Split, noise: Noise, temperature: Blocks
 ) -> list[Trial]:
     """`curve` is the balance's own, less what is known not to be flow."""
-    _, starts, ends = spans_of(cuts.groups, curve.t)
-    seconds, corrected, drive, in_soil, warmth = (
-        np.bincount(cuts.groups + 1, each)[1:].tolist()
+    _, starts, ends = spans_of(split.groups, curve.t)
+    seconds, corrected, drive, in_soil, celsius = (
+        np.bincount(split.groups + 1, each)[1:].tolist()
         for each in (
             np.diff(curve.t),
             np.diff(balance.corrected_time),
@@ -122,7 +122,7 @@ def measure(
         )
     )
     times = zip(starts.tolist(), ends.tolist(), seconds, strict=True)
-    found = zip(cuts.cuts, times, conductances(curve, cuts.groups, noise), strict=True)
+    found = zip(split.ends, times, conductances(curve, split.groups, noise), strict=True)
     trials = []
     for n, (cut, own, conductance) in enumerate(found):
         start, end, duration = cut.times or own
@@ -130,7 +130,7 @@ def measure(
             Trial(
                 conductance=conductance,
                 fluidity=corrected[n] / seconds[n],
-                temperature=round(warmth[n] / seconds[n], 6),
+                temperature=round(celsius[n] / seconds[n], 6),
                 duration=duration,
                 head=drive[n] / corrected[n],
                 soil_share=in_soil[n] / drive[n],
@@ -144,17 +144,17 @@ def measure(
     return trials
 
 
-def cut_periods(
-    balance: Balance,
-    lasts: Sequence[Cut],
-    ends_of: Callable[[Balance, Ints, Floats], tuple[Floats, list[Cut]]],
+def split_periods(
+    balance: WaterBalance,
+    lasts: Sequence[TrialEnd],
+    ends_of: Callable[[WaterBalance, Ints, Floats], tuple[Floats, list[TrialEnd]]],
     skipped_s: float,
     keeps_rest: bool,
-) -> Cuts:
+) -> Split:
     """`ends_of` gets a period's intervals and its clock, and gives its whole trials. What is left
     is the period's `last`, or with `keeps_rest` joins the trial before it once the period is over.
     """
-    groups, cuts = np.full(len(balance.periods), -1), list[Cut]()
+    groups, split = np.full(len(balance.periods), -1), list[TrialEnd]()
     for period, last in enumerate(lasts):
         own = np.flatnonzero(balance.periods == period)
         clock = running_total(np.diff(balance.curve.t)[own]) - skipped_s
@@ -164,12 +164,12 @@ def cut_periods(
             number = np.searchsorted(
                 ends[:-1] if keeps_rest and not last.in_progress else ends, middles
             )
-            groups[own] = np.where(middles > 0, len(cuts) + number, -1)
-            cuts += [*whole, last]
-    return numbered(groups, cuts)
+            groups[own] = np.where(middles > 0, len(split) + number, -1)
+            split += [*whole, last]
+    return numbered(groups, split)
 
 
-def half_times(balance: Balance, groups: Ints, fit: Fit) -> list[HalfTimes | None]:
+def half_times(balance: WaterBalance, groups: Ints, fit: Fit) -> list[HalfTimes | None]:
     """Lambe's check on each group, with only the room and the checks on record taken out."""
     seconds = np.diff(balance.curve.t) * (groups >= 0)
     totals = np.bincount(groups + 1, seconds)
@@ -195,8 +195,8 @@ def half_times(balance: Balance, groups: Ints, fit: Fit) -> list[HalfTimes | Non
     return found
 
 
-def numbered(groups: Ints, cuts: Sequence[Cut]) -> Cuts:
+def numbered(groups: Ints, split: Sequence[TrialEnd]) -> Split:
     """Without the trials that have no interval."""
-    is_kept = np.bincount(groups + 1, minlength=len(cuts) + 1)[1:] > 0
+    is_kept = np.bincount(groups + 1, minlength=len(split) + 1)[1:] > 0
     numbers = np.append(np.cumsum(is_kept) - 1, -1)
-    return Cuts(numbers[groups], [cut for cut, kept in zip(cuts, is_kept, strict=True) if kept])
+    return Split(numbers[groups], [cut for cut, kept in zip(split, is_kept, strict=True) if kept])

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from permead.methods.permeability.budget import Typical
-from permead.methods.permeability.evidence import Answer
+from permead.methods.permeability.budget import TrialMeans
+from permead.methods.permeability.measurement import BestEstimate
+from permead.methods.permeability.model import ZERO_DRIFT
 from permead.methods.permeability.plan import Plan
-from permead.methods.permeability.terms import ZERO_DRIFT
 from permead.physics import water
 
 # The largest that is usual on real rigs.
@@ -36,35 +36,33 @@ class Unchecked(NamedTuple):
     advice: str
 
 
-def unchecked(plan: Plan, answer: Answer, typical: Typical) -> Iterator[Unchecked]:
+def unchecked(plan: Plan, estimate: BestEstimate, means: TrialMeans) -> Iterator[Unchecked]:
     # A bend would have shown a zero or a leak of three times its error.
-    unseen = 3 * answer.unseen_zero
+    unseen = 3 * estimate.unseen_zero
     if not plan.has_zero_check:
         advice = "Read the head at no flow, or test at a second head."
-        yield Unchecked("zero", min(_WRONG_ZERO / max(1.0, typical.head), unseen), "either", advice)
-    if plan.loss is None and "blank" not in plan.units and not answer.ends:
+        yield Unchecked("zero", min(_WRONG_ZERO / max(1.0, means.head), unseen), "either", advice)
+    if plan.loss is None and "blank" not in plan.units and not estimate.ends:
         advice = "Watch the standpipe or the beaker with the specimen's valve shut."
         if plan.standpipe:
-            slow = (_WEEPING + ZERO_DRIFT * plan.water_per_head) / typical.flow
+            slow = (_WEEPING + ZERO_DRIFT * plan.water_per_head) / means.flow
             side = "either" if slow > _STEADY_LEAK / 4 else "lower"
             yield Unchecked("leak", min(max(_STEADY_LEAK, slow), unseen), side, advice)
         elif "inflow" not in plan.units:
-            yield Unchecked("leak", _EVAPORATION / typical.flow, "higher", advice)
-    if plan.standpipe and plan.apparatus.compliance is None and not answer.ends:
+            yield Unchecked("leak", _EVAPORATION / means.flow, "higher", advice)
+    if plan.standpipe and plan.apparatus.compliance is None and not estimate.ends:
         advice = "For soft tubes and air: shut the valve, add a known volume and read the rise."
         yield Unchecked("compliance", _COMPLIANCE / plan.standpipe.area.value, "higher", advice)
     if not (plan.has_tappings or plan.apparatus.empty_cell or plan.plates):
-        share = sum(
-            min(most, each * typical.flow / typical.head) for each, most in _STONES_AND_HOSE
-        )
+        share = sum(min(most, each * means.flow / means.head) for each, most in _STONES_AND_HOSE)
         advice = "Run the cell with no specimen, at two or three flows."
         if plan.collection and "head_lower" in plan.units:
             advice += " Or, if the heads are read in the soil, give tapping_distance."
         yield Unchecked("empty-cell", share / (1 - share), "higher", advice)
     if not plan.apparatus.thermometer_in_flow:
         volume = plan.specimen.area.value * plan.specimen.length.value
-        is_quick = volume < _WARMS_UP_S * typical.flow
-        kelvin = _COLDER[0] if is_quick else _COLDER[1] * (not answer.is_temperature_logged)
+        is_quick = volume < _WARMS_UP_S * means.flow
+        kelvin = _COLDER[0] if is_quick else _COLDER[1] * (not estimate.is_temperature_logged)
         advice = "Log a thermometer in the flow, and set thermometer_in_flow under [apparatus]."
-        effect = (1 + water.per_kelvin(typical.celsius)) ** kelvin - 1
+        effect = (1 + water.per_kelvin(means.celsius)) ** kelvin - 1
         yield Unchecked("water-temperature", effect, "higher" if is_quick else "either", advice)

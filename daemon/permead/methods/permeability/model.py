@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from permead.methods.permeability.balance import Balance
+from permead.methods.permeability.balance import WaterBalance
 from permead.methods.permeability.budget import head_zero_limit
-from permead.methods.permeability.conditions import (
+from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.readings import (
     EXPANSION,
     ROOM_RATE,
     ROOM_SWING,
     SHORT_LOG,
     ZERO_PER_KELVIN,
-    Conditions,
+    Readings,
 )
-from permead.methods.permeability.plan import Plan
 from permead.physics import terzaghi, water
 from permead.physics.noise import Curve
 from permead.physics.water_balance import Fit, Term, fit_balance
@@ -61,14 +61,14 @@ _COMPRESSIBILITIES = (0.05e-6, 0.08e-6, 0.12e-6, 0.18e-6, 0.27e-6, 0.4e-6)
 """mv in m²/N, from a stiff clay to a soft one."""
 
 
-class Model:
+class RigModel:
     """The terms for one record. `survey` allows k to vary freely; `fit` gives the answer."""
 
     def __init__(
-        self, conditions: Conditions, balance: Balance, used: Mask, surveyed: Fit | None = None
+        self, readings: Readings, balance: WaterBalance, used: Mask, preliminary: Fit | None = None
     ) -> None:
-        self.surveyed = surveyed
-        self.conditions, self._plan = conditions, conditions.plan
+        self.preliminary = preliminary
+        self.readings, self._plan = readings, readings.plan
         self.balance, self.used = balance, used
         self._t, self._drives = balance.curve.t, np.diff(balance.curve.drive)
         self._water, drive, self._seconds = balance.passed(used)
@@ -85,10 +85,10 @@ class Model:
     @property
     def follows_the_day(self) -> bool:
         """Whether the thermometer was read often enough for that."""
-        t = self.conditions.temperature.t
+        t = self.readings.temperature.t
         return len(t) > 1 and bool(t[-1] - t[0] < len(t) * _LAGS_S[-1])
 
-    def survey(self) -> Fit:
+    def preliminary_fit(self) -> Fit:
         """For the noise and the room's effect, which no change of k may pass for."""
         x = self._progress
         shapes = [x, (3 * x**2 - 1) / 2, (5 * x**3 - 3 * x) / 2]
@@ -120,7 +120,7 @@ class Model:
     def _fit(self, curve: Curve, zero_limit: float, may_be_wrong: bool) -> Fit:
         plan = self._plan
         terms = [*self._room(), Term("head zero", self._zero(zero_limit) / 3**0.5)]
-        if plan.standpipe and plan.loss is None and curve.readings.sum() > SHORT_LOG:
+        if plan.standpipe and plan.loss is None and curve.counts.sum() > SHORT_LOG:
             flow = abs(self._water) / self._seconds
             drift = min(ZERO_DRIFT * plan.water_per_head, _MOST_DRIFT * flow)
             terms.append(Term("zero drift", drift * self._t / 3**0.5))
@@ -135,14 +135,14 @@ class Model:
     @cached_property
     def zero_error(self) -> float:
         """How well the record alone shows a wrong zero, as a share of the head. 1 is not at all."""
-        if not self._heads_differ or self.surveyed is None:
+        if not self._heads_differ or self.preliminary is None:
             return 1.0
         columns = [self._zero(self._mean_head), *(term.column for term in self._room())]
-        return min(1.0, self.surveyed.noise.resolves(self.balance.curve, self.used, columns))
+        return min(1.0, self.preliminary.noise.resolves(self.balance.curve, self.used, columns))
 
     def thermometer_error(self) -> float:
         """As a share of k, for a thermometer that may read the room while the specimen lags."""
-        plan, temperature = self._plan, self.conditions.temperature
+        plan, temperature = self._plan, self.readings.temperature
         span = float(temperature.t[-1] - temperature.t[0])
         if not span or plan.apparatus.thermometer_in_flow or "temperature" in plan.accuracy:
             return 0.0
@@ -165,7 +165,7 @@ class Model:
 
     def _room(self) -> Iterator[Term]:
         size = math.hypot(EXPANSION, ZERO_PER_KELVIN * self._plan.water_per_head)
-        t, celsius = self.conditions.temperature[:2]
+        t, celsius = self.readings.temperature[:2]
         swing = float(celsius.std()) if len(t) > 1 else ROOM_SWING
         if len(t) > 1 and swing:
             yield Term("room", size * (np.interp(self._t, t, celsius) - celsius[0]))

@@ -16,7 +16,7 @@ def is_too_steep(k, gradient, **tables):
     return "gradient-high" in codes(result)
 
 
-@holds("methods.permeability.notes._GRADIENTS")
+@holds("methods.permeability.setup_checks._GRADIENTS")
 @pytest.mark.parametrize(
     ("k", "advised"),
     [
@@ -55,9 +55,9 @@ def test_a_live_run_takes_as_many_trials_as_its_standard_asks(standard, trials):
 
 
 @holds(
-    "methods.permeability.notes._CYLINDERS",
-    "methods.permeability.notes._COARSE_SHARE",
-    "methods.permeability.notes._PARTICLES_ACROSS",
+    "methods.permeability.setup_checks._CYLINDERS",
+    "methods.permeability.setup_checks._COARSE_SHARE",
+    "methods.permeability.setup_checks._PARTICLES_ACROSS",
 )
 @pytest.mark.parametrize(
     ("particle_mm", "coarse_pct", "least_mm"),
@@ -73,7 +73,7 @@ def test_a_cylinder_is_as_wide_as_astm_d2434_asks_for_its_grains(particle_mm, co
     assert is_too_small(least_mm - 2)
 
 
-@holds("methods.permeability.notes._BLIND_S")
+@holds("methods.permeability.record_checks._THERMOMETER_GAP_S")
 @pytest.mark.parametrize(("minutes", "severity"), [(25, "note"), (40, "warning")])
 def test_a_thermometer_may_be_silent_for_half_an_hour(minutes, severity):
     def silenced(t, celsius):
@@ -83,7 +83,7 @@ def test_a_thermometer_may_be_silent_for_half_an_hour(minutes, severity):
     assert severities(result_of("constant-head", entries), "data-gap") == [severity]
 
 
-@holds("methods.permeability.notes._MANY_REFUSED")
+@holds("methods.permeability.record_checks._MANY_REFUSED")
 @pytest.mark.parametrize(("one_in", "severity"), [(14, "note"), (7, "warning")])
 def test_a_probe_that_fails_more_than_one_reading_in_ten_is_faulty(one_in, severity):
     entries = changed(
@@ -92,7 +92,7 @@ def test_a_probe_that_fails_more_than_one_reading_in_ten_is_faulty(one_in, sever
     assert severities(result_of("constant-head", entries), "temperature-out-of-range") == [severity]
 
 
-@holds("methods.permeability.notes._UNEXPLAINED")
+@holds("methods.permeability.record_checks._UNEXPLAINED")
 @pytest.mark.parametrize(("seconds", "is_named"), [(60, False), (110, True)])
 def test_a_trickle_that_is_left_out_is_named_once_it_lasts_a_seventh_as_long_as_the_rest(
     seconds, is_named

@@ -23,7 +23,7 @@ _FEW_READINGS = 8
 """Among fewer, a single odd one may be a level of its own."""
 
 
-def find_levels(
+def find_steady_levels(
     blocks: Blocks, times: Floats, share: float, least: float, lowest: float
 ) -> tuple[Blocks, Ints]:
     """The blocks without their spikes, and the level of each interval between `times`, or -1.
@@ -39,7 +39,7 @@ def find_levels(
     has_moved = np.abs(values[lasts] - values[starts]) > share * means / 4
     is_held = (held > 0) & ~(has_moved & (held < _PASSING * held.max()))
     # Two channels are not read at the very same moments.
-    slack = 2 * (ends[-1] - begins[0]) / blocks.readings.sum()
+    slack = 2 * (ends[-1] - begins[0]) / blocks.counts.sum()
     begins[0], ends[-1] = begins[0] - slack, ends[-1] + slack
     level = np.searchsorted(begins, times[:-1], side="right") - 1
     return blocks, np.where((level >= 0) & is_held[level] & (times[1:] <= ends[level]), level, -1)
@@ -54,24 +54,24 @@ def _steps(blocks: Blocks, share: float, least: float) -> tuple[Blocks, Ints]:
     ripple = max(
         median(np.abs(values[n:] - values[:-n])) for n in {1, 1 + lag // 3, lag} if n < len(t)
     )
-    band = np.maximum(share * np.abs(values), max(least, _RIPPLE_WIDTH * ripple))
+    tolerance = np.maximum(share * np.abs(values), max(least, _RIPPLE_WIDTH * ripple))
     if len(t) >= _FEW_READINGS:
         smooth = running_median(values, 1)
-        is_alone = np.abs(np.roll(values, 1) - np.roll(values, -1)) < band
+        is_alone = np.abs(np.roll(values, 1) - np.roll(values, -1)) < tolerance
         is_alone[[0, -1]] = False
-        values = np.where(is_alone & (np.abs(values - smooth) > band), smooth, values)
+        values = np.where(is_alone & (np.abs(values - smooth) > tolerance), smooth, values)
 
     edges = [0]
     while edges[-1] < len(t):
-        edges.append(edges[-1] + _length_of_level(values[edges[-1] :], band[edges[-1] :]))
+        edges.append(edges[-1] + _length_of_level(values[edges[-1] :], tolerance[edges[-1] :]))
     times, means = (np.add.reduceat(each, edges[:-1]) / np.diff(edges) for each in (t, values))
     is_step = np.abs(np.diff(means)) > _DRIFT_MARGIN * drift * np.diff(times)
     return blocks._replace(value=values), np.array(edges[:-1])[np.append(True, is_step)]
 
 
-def _length_of_level(values: Floats, band: Floats) -> int:
+def _length_of_level(values: Floats, tolerance: Floats) -> int:
     means = np.cumsum(values) / np.arange(1, len(values) + 1)
-    leaves = np.abs(values[1:] - means[:-1]) > band[1:]
+    leaves = np.abs(values[1:] - means[:-1]) > tolerance[1:]
     return 1 + int(leaves.argmax()) if leaves.any() else len(values)
 
 

@@ -25,13 +25,13 @@ ROOM_RATE = 2 / 3600
 """K/s. Heating that comes on, or the sun, warms a rig no faster."""
 _ODD_KELVIN = 4.0
 """A lone temperature this far from the rest is a slip: a room does not do that for one reading."""
-_FEWEST_TO_PROOFREAD = 4
+_FEWEST_FOR_OUTLIERS = 4
 """Among three readings, any one could be the wrong one."""
 _ROUGHLY_SI = {"mm": 1e-3, "kPa": 0.102, "g": 1e-6, "mL": 1e-6}
 _CELSIUS, _DENSITY, _VISCOSITY = water.table()
 
 
-class Conditions:
+class Readings:
     def __init__(self, plan: Plan, record: Record) -> None:
         self.plan, self.record, self.units = plan, record, plan.units
         self.blocks = {role: channel.blocks() for role, channel in record.channels.items()}
@@ -109,18 +109,18 @@ class Conditions:
         # Where the gaps are most of the record, that is how it was read.
         return overlapping(t, events, events) | (gaps & bool(2 * (seconds @ gaps) < seconds.sum()))
 
-    def proofread_fall(self, surge: float) -> Blocks:
+    def head_without_outliers(self, surge: float) -> Blocks:
         """The head without its slips. A fall may begin with a `surge`, as a share of the head."""
         t, rising = self.head.t, -np.log(np.maximum(self.head.value, 1e-9))
-        if len(t) < _FEWEST_TO_PROOFREAD:
+        if len(t) < _FEWEST_FOR_OUTLIERS:
             return self.head
         first = rising[1] - rising[0] - (rising[3] - rising[1]) * (t[1] - t[0]) / (t[3] - t[1])
         rows = range(int(0 < first < surge), len(t) if len(t) <= SHORT_LOG else 3)
         return self._without(self.head, misread(t, rising, rows, 1.0))
 
-    def proofread_total(self, total: Blocks) -> Blocks:
+    def total_without_outliers(self, total: Blocks) -> Blocks:
         role, read = self.main_role, self.blocks[self.main_role]
-        if self.is_rate(role) or not _FEWEST_TO_PROOFREAD <= len(total.t) <= SHORT_LOG:
+        if self.is_rate(role) or not _FEWEST_FOR_OUTLIERS <= len(total.t) <= SHORT_LOG:
             return total
         if are_amounts(read.t, read.value) and not self.record.is_live:
             message = (
@@ -132,26 +132,28 @@ class Conditions:
             return total
         return self._without(total, misread(total.t, total.value, range(len(total.t)), None))
 
-    def _without(self, blocks: Blocks, slips: list[int], role: str = "") -> Blocks:
+    def _without(self, blocks: Blocks, outliers: list[int], role: str = "") -> Blocks:
         t, otherwise = blocks.t, " If it is right, the flow changed there: look for a valve or air."
-        for row in slips if not self.record.is_live else ():
+        for row in outliers if not self.record.is_live else ():
             # An end that stands for much of the test may be the soil after all.
             reach = {0: t[1] - t[0], len(t) - 1: t[-1] - t[-2]}.get(row, 0.0)
-            is_doubtful = not role and (len(t) == _FEWEST_TO_PROOFREAD or 3 * reach > t[-1] - t[0])
+            is_doubtful = not role and (len(t) == _FEWEST_FOR_OUTLIERS or 3 * reach > t[-1] - t[0])
             name = role or self.main_role
             message = (
                 f"The {name} at {t[row]:g} s, {self.blocks[name].at(t[row]):g} {self.units[name]}, "
                 "is out of line with the readings beside it, and is left out. Check that row."
             ) + otherwise * (not role)
             self.findings.append(Finding("misread", "warning" if is_doubtful else "note", message))
-        return blocks if self.record.is_live else blocks.only(np.delete(np.arange(len(t)), slips))
+        return (
+            blocks if self.record.is_live else blocks.only(np.delete(np.arange(len(t)), outliers))
+        )
 
     def _temperature(self) -> Blocks:
         blocks, typed = self.blocks.get("temperature"), self.plan.test.temperature
         if blocks is None or (typed and not len(blocks.t)):
             assert typed is not None
             return Blocks.of(np.zeros(1), np.array([typed.value]))
-        is_short = _FEWEST_TO_PROOFREAD <= len(blocks.t) <= SHORT_LOG
+        is_short = _FEWEST_FOR_OUTLIERS <= len(blocks.t) <= SHORT_LOG
         odd = stray(blocks.value, _ODD_KELVIN) if is_short else []
         return self._without(blocks, odd, "temperature")
 

@@ -7,29 +7,29 @@ from functools import cached_property
 
 import numpy as np
 
-from permead.methods.permeability.answer import answer_of
-from permead.methods.permeability.balance import LEAST_HEAD, Balance
-from permead.methods.permeability.conditions import EXPANSION, ROOM_RATE, ROOM_SWING, Conditions
-from permead.methods.permeability.evidence import Answer, Evidence
-from permead.methods.permeability.notes import record_notes
+from permead.methods.permeability.balance import LEAST_HEAD, WaterBalance
+from permead.methods.permeability.estimate import best_estimate
+from permead.methods.permeability.measurement import BestEstimate, Measurement
+from permead.methods.permeability.model import DAY, RigModel
 from permead.methods.permeability.phases import Seen, Transitions
 from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.readings import EXPANSION, ROOM_RATE, ROOM_SWING, Readings
 from permead.methods.permeability.record import Record
+from permead.methods.permeability.record_checks import record_findings
 from permead.methods.permeability.selection import by_head, is_trending, select
-from permead.methods.permeability.terms import DAY, Model
-from permead.methods.permeability.trial import Cut, Cuts, Trial, measure, numbered
+from permead.methods.permeability.trial import Split, Trial, TrialEnd, measure, numbered
 from permead.physics.noise import Curve
 from permead.physics.uncertainty import Estimate
-from permead.physics.water_balance import Fit, slopes, sure_after
+from permead.physics.water_balance import Fit, slopes, time_to_target
 from permead.signals.arrays import Floats, Ints, Mask
 
-FIRST_LOOK = 10
+FEWEST_LIVE_READINGS = 10
 """Readings of a live run. Fewer say nothing of their noise, so an interval could be too narrow."""
 _LEAST_READINGS = 24
 """In a trial of no fixed length. Fewer say too little of the noise to stop on."""
 _MEASURABLE = 2
 """A flow is one that is this many times its 95 % margin. Noise is looked at again and again."""
-_PATIENCE_S = 60.0
+_VALVE_WAIT_S = 60.0
 """A live run waits this long for the valve to be opened before it says that nothing flows."""
 _MOVED = 4
 """Times the tolerance. More water left out, or a wider range by eye, rules out a bound."""
@@ -41,34 +41,36 @@ _TRENDS = (0.5, 2)
 """Times the target: the trend that keeps a run going, and that for fixed trials or a slow run."""
 
 
-class Look(ABC):
+class Evaluation(ABC):
     """Each step is worked out when it is first needed."""
 
     transitions: Transitions
     least_trial_s: float
 
     def __init__(self, plan: Plan, record: Record) -> None:
-        self.plan, self.record, self.conditions = plan, record, Conditions(plan, record)
+        self.plan, self.record, self.readings = plan, record, Readings(plan, record)
         self.repeats = plan.test.repeats or plan.preset.repeats
-        fewest = FIRST_LOOK if record.is_live and not record.has_ended else 2
-        self.balance = self.read_balance() if len(self.conditions.head.t) >= fewest else None
+        fewest = FEWEST_LIVE_READINGS if record.is_live and not record.has_ended else 2
+        self.balance = self.read_balance() if len(self.readings.head.t) >= fewest else None
 
     @abstractmethod
-    def read_balance(self) -> Balance | None: ...
+    def read_balance(self) -> WaterBalance | None: ...
 
     @abstractmethod
-    def cut_trials(self, balance: Balance) -> Cuts: ...
+    def split_trials(self, balance: WaterBalance) -> Split: ...
 
     @abstractmethod
-    def fixed_length(self, balance: Balance, trial: Trial) -> float:
+    def fixed_length(self, balance: WaterBalance, trial: Trial) -> float:
         """How long the trial in progress lasts if it is not sure before, in seconds."""
 
     @abstractmethod
-    def situation(self) -> list[Seen]:
+    def rig_state(self) -> list[Seen]:
         """What the end of the record shows, in the order of the phases."""
 
     @abstractmethod
-    def completed(self, answer: Answer, balance: Balance, used: Mask, fit: Fit) -> Answer:
+    def amended(
+        self, estimate: BestEstimate, balance: WaterBalance, used: Mask, fit: Fit
+    ) -> BestEstimate:
         """With what only this method knows."""
 
     @property
@@ -77,77 +79,85 @@ class Look(ABC):
         return not self.plan.is_fixed
 
     @cached_property
-    def survey(self) -> Fit | None:
+    def preliminary_fit(self) -> Fit | None:
         balance = self.balance
         if balance is None or balance.passed(balance.used)[1] <= 0:
             return None
-        return Model(self.conditions, balance, balance.used).survey()
+        return RigModel(self.readings, balance, balance.used).preliminary_fit()
 
     @cached_property
-    def overall(self) -> Estimate | None:
+    def plain_slope(self) -> Estimate | None:
         """The conductance of all the record's flow together, by a plain slope."""
-        if not (self.balance and self.survey):
+        if not (self.balance and self.preliminary_fit):
             return None
-        balance, noise = self.balance, self.survey.noise
-        value, error = slopes(self.survey.without(balance.curve, "room"), balance.used - 1, noise)
-        (_, drive, seconds), (rate, reach) = balance.passed(balance.used), self.conditions.room()
+        balance, noise = self.balance, self.preliminary_fit.noise
+        value, error = slopes(
+            self.preliminary_fit.without(balance.curve, "room"), balance.used - 1, noise
+        )
+        (_, drive, seconds), (rate, reach) = balance.passed(balance.used), self.readings.room()
         missed = min(rate * seconds, reach) / drive / 10  # a tenth of what the room could do
         return Estimate(float(value[0]), math.hypot(error[0], missed), noise.dof)
 
     @property
     def is_flowing(self) -> bool:
-        return bool(self.overall and self.overall.value > _MEASURABLE * self.overall.margin())
+        return bool(
+            self.plain_slope and self.plain_slope.value > _MEASURABLE * self.plain_slope.margin()
+        )
 
     @cached_property
-    def cuts(self) -> Cuts | None:
+    def split(self) -> Split | None:
         """Without the trials past a fixed number of `repeats`, or past `heads` in a log."""
         balance, plan = self.balance, self.plan
-        if not (balance and self.survey and self.is_flowing):
+        if not (balance and self.preliminary_fit and self.is_flowing):
             return None
-        if not (cuts := self.cut_trials(balance)).cuts:
+        if not (split := self.split_trials(balance)).ends:
             return None
         heads, most = (
             None if self.record.is_live else plan.heads,
             plan.is_fixed and plan.test.repeats,
         )
         if not (heads or most):
-            return cuts
-        trials = self.measure(balance, balance.curve, cuts, self.survey)
-        is_wanted = np.zeros(len(cuts.cuts) + 1)
+            return split
+        trials = self.measure(balance, balance.curve, split, self.preliminary_fit)
+        is_wanted = np.zeros(len(split.ends) + 1)
         for level in sorted(by_head(plan, trials, range(len(trials))))[:heads]:
             whole = [number for number in level if trials[number].is_whole]
             last = whole[most - 1] if most and len(whole) >= most else level[-1]
             is_wanted[[number for number in level if number <= last]] = True
-        return numbered(np.where(is_wanted[cuts.groups], cuts.groups, -1), cuts.cuts)
+        return numbered(np.where(is_wanted[split.groups], split.groups, -1), split.ends)
 
     @cached_property
     def trials(self) -> list[Trial]:
         """As the survey has them, which is enough to tell when a run is over."""
-        if not (self.balance and self.survey and self.cuts):
+        if not (self.balance and self.preliminary_fit and self.split):
             return []
-        curve = self.survey.without(self.balance.curve, "room", "head zero")
-        return self.measure(self.balance, curve, self.cuts, self.survey)
+        curve = self.preliminary_fit.without(self.balance.curve, "room", "head zero")
+        return self.measure(self.balance, curve, self.split, self.preliminary_fit)
 
-    def measure(self, balance: Balance, curve: Curve, cuts: Cuts, fit: Fit) -> list[Trial]:
-        return measure(balance, curve, cuts, fit.noise, self.conditions.temperature)
+    def measure(self, balance: WaterBalance, curve: Curve, split: Split, fit: Fit) -> list[Trial]:
+        return measure(balance, curve, split, fit.noise, self.readings.temperature)
 
-    def sure_ends(self, balance: Balance, own: Ints, clock: Floats) -> tuple[Floats, list[Cut]]:
+    def ends_at_target(
+        self, balance: WaterBalance, own: Ints, clock: Floats
+    ) -> tuple[Floats, list[TrialEnd]]:
         """When each whole trial of no fixed length ends, on the clock of its period."""
-        length = self._sure_after(balance, own)
+        length = self._time_to_target(balance, own)
         ends = length * np.arange(1, min(self.repeats, clock[-1] // length) + 1)
         later = length * self.repeats * _GROWTH ** np.arange(1, 100)
         ends = np.concatenate([ends, later[later <= clock[-1]]])
-        return ends, [Cut()] * len(ends)
+        return ends, [TrialEnd()] * len(ends)
 
-    def _sure_after(self, balance: Balance, own: Ints) -> float:
-        assert self.survey is not None
+    def _time_to_target(self, balance: WaterBalance, own: Ints) -> float:
+        assert self.preliminary_fit is not None
         # A trial of days has the weather in it, and need not be as sure as the whole.
         days = float(np.ptp(balance.curve.t)) / (_DAYS_OF_ROOM * DAY)
         noise, target = (
-            self.survey.noise,
+            self.preliminary_fit.noise,
             self.plan.test.target_uncertainty * min(max(1.0, days), self.repeats),
         )
-        return sure_after(balance.curve, own, noise, (self.least_trial_s, _LEAST_READINGS), target)
+        return time_to_target(
+            balance.curve, own, noise, (self.least_trial_s, _LEAST_READINGS), target
+        )
 
     @cached_property
     def _at_heads(self) -> list[list[Trial]]:
@@ -156,18 +166,18 @@ class Look(ABC):
         return [[self.trials[n] for n in level if self.trials[n].is_whole] for level in levels]
 
     def observe(self) -> list[Seen]:
-        seen, (*earlier, latest) = self.situation(), self._at_heads or [[]]
+        seen, (*earlier, latest) = self.rig_state(), self._at_heads or [[]]
         finished = sum(len(level) >= self.repeats for level in earlier)
         if self.balance and len(latest) >= self.repeats:
             is_running = seen[-1] in (Seen.STEADY, Seen.FALL)
-            if obstacle := self.obstacle(self.balance, latest):
-                return seen + [obstacle] * is_running
+            if reason_to_continue := self.reason_to_continue(self.balance, latest):
+                return seen + [reason_to_continue] * is_running
             finished, period = finished + 1, self.balance.periods == len(self.balance.endings) - 1
             if is_running and (self.balance.curve.t[:-1][period] < (latest[-1].end or 0.0)).any():
                 seen.append(Seen.HEAD_DONE)
         return seen + [Seen.K_KNOWN] * (finished >= (self.plan.heads or 1))
 
-    def obstacle(self, balance: Balance, whole: list[Trial]) -> Seen | None:
+    def reason_to_continue(self, balance: WaterBalance, whole: list[Trial]) -> Seen | None:
         """What keeps a run going although it has these trials at one head."""
         plan, (water, _, seconds) = self.plan, balance.passed(balance.used)
         if plan.test.repeats and plan.is_fixed:
@@ -190,58 +200,60 @@ class Look(ABC):
         balance, total = self.balance, self.repeats * (self.plan.heads or 1)
         done = float(sum(min(len(level), self.repeats) for level in self._at_heads))
         flow = left = None
-        if balance and self.overall and self.trials and (trial := self.trials[-1]).in_progress:
-            flow = self.overall.value * trial.fluidity * trial.soil_share * float(balance.head[-1])
+        if balance and self.plain_slope and self.trials and (trial := self.trials[-1]).in_progress:
+            flow = (
+                self.plain_slope.value * trial.fluidity * trial.soil_share * float(balance.head[-1])
+            )
             length = self.fixed_length(balance, trial)
             if self.is_adaptive:
                 own = np.flatnonzero(balance.periods == balance.periods.max())
-                length = min(length, self._sure_after(balance, own))
+                length = min(length, self._time_to_target(balance, own))
             if len(self._at_heads[-1]) < self.repeats and length < math.inf:
                 done += min(0.99, trial.duration / length)
                 left = max(0.0, float((total - done) * length))
         return {"flow_m3_s": flow, "progress": min(0.99, done / total), "time_left_s": left}
 
-    def evidence(self) -> Evidence:
-        balance, trials, answer = self.balance, self.trials, None
+    def measurement(self) -> Measurement:
+        balance, trials, estimate = self.balance, self.trials, None
         selection = select(self.plan, trials, self.is_adaptive)
-        if balance and self.survey and self.cuts and selection.used:
-            cuts, used = self.cuts, np.isin(self.cuts.groups, selection.used)
-            model = Model(self.conditions, balance, used, self.survey)
+        if balance and self.preliminary_fit and self.split and selection.used:
+            split, used = self.split, np.isin(self.split.groups, selection.used)
+            model = RigModel(self.readings, balance, used, self.preliminary_fit)
             if (fit := model.fit()).conductance.value > 0:
                 curve = fit.without(balance.curve, "room", "head zero", "zero drift", "storage")
                 curve = curve._replace(volume=curve.volume * (1 + fit.gain))
-                found = replace(fit, noise=self.survey.noise)  # in which no bend hides
-                trials = self.measure(balance, curve, cuts, found)
-                answer = answer_of(model, fit, curve, cuts, trials, selection)
-                answer = self.completed(answer, balance, used, found)
-        notes = record_notes(self.conditions, balance, answer is not None)
-        return Evidence(
+                found = replace(fit, noise=self.preliminary_fit.noise)  # in which no bend hides
+                trials = self.measure(balance, curve, split, found)
+                estimate = best_estimate(model, fit, curve, split, trials, selection)
+                estimate = self.amended(estimate, balance, used, found)
+        notes = record_findings(self.readings, balance, estimate is not None)
+        return Measurement(
             trials=trials,
             selection=selection,
-            answer=answer,
+            estimate=estimate,
             bound=self._bound(balance) if balance else None,
             has_ended=self.record.has_ended,
             is_live=self.record.is_live,
             has_head=balance is None or bool(balance.head.max() > LEAST_HEAD),
-            has_readings=len(self.conditions.head.t) > 0,
+            has_readings=len(self.readings.head.t) > 0,
             is_cell_too_tight=balance is not None and not np.any(balance.soil_shares),
-            findings=[*self.conditions.findings, *notes],
+            findings=[*self.readings.findings, *notes],
         )
 
-    def _bound(self, balance: Balance) -> float | None:
+    def _bound(self, balance: WaterBalance) -> float | None:
         """None where the record as a whole shows that water moved."""
         (_, drive, seconds), flow = balance.passed(balance.used), balance.flow
-        is_early = seconds < _PATIENCE_S and not self.record.has_ended
-        if self.overall is None or self.is_flowing or is_early:
+        is_early = seconds < _VALVE_WAIT_S and not self.record.has_ended
+        if self.plain_slope is None or self.is_flowing or is_early:
             return None
         gains = np.diff(balance.curve.volume) * (~balance.used & (np.diff(balance.curve.drive) > 0))
         left_out = max(0.0, float(gains @ ~flow.jumped)) + float(gains.clip(0) @ flow.jumped)
         moved = left_out / (self.plan.water_per_head or 1.0) > _MOVED * flow.tolerance
         if balance.is_by_eye:  # any rise may be a top-up
-            still = self.conditions.room()[1] + _MOVED * balance.unseen
+            still = self.readings.room()[1] + _MOVED * balance.unseen
             moved |= float(np.ptp(balance.curve.volume)) > still
             left_out += float(np.diff(balance.curve.volume).clip(0) @ balance.used)
         if moved:
             return None
         unseen = (left_out + balance.unseen) / drive
-        return abs(self.overall.value) + self.overall.margin() + unseen
+        return abs(self.plain_slope.value) + self.plain_slope.margin() + unseen

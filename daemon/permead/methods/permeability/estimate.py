@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from permead.methods.permeability.evidence import Answer
+from permead.methods.permeability.measurement import BestEstimate
+from permead.methods.permeability.model import RigModel
 from permead.methods.permeability.selection import UNSETTLED, Selection, pooled
-from permead.methods.permeability.terms import Model
-from permead.methods.permeability.trial import MISFIT, Cuts, Trial
+from permead.methods.permeability.trial import MISFIT, Split, Trial
 from permead.physics.noise import Curve, Noise
 from permead.physics.uncertainty import Estimate, added, trend
 from permead.physics.water_balance import Fit, conductances, slopes
@@ -23,12 +23,17 @@ _HEADS_IN_LINE = 3
 """Fewer heads than this do not show that velocity against gradient is straight."""
 
 
-def answer_of(
-    model: Model, fit: Fit, curve: Curve, cuts: Cuts, trials: Sequence[Trial], selection: Selection
-) -> Answer:
+def best_estimate(
+    model: RigModel,
+    fit: Fit,
+    curve: Curve,
+    split: Split,
+    trials: Sequence[Trial],
+    selection: Selection,
+) -> BestEstimate:
     """`curve` is the balance's own, less the terms that were found."""
-    assert model.surveyed is not None
-    balance, used, noise = model.balance, model.used, model.surveyed.noise
+    assert model.preliminary is not None
+    balance, used, noise = model.balance, model.used, model.preliminary.noise
     value = fit.conductance.value
     errors = {name: error / value for name, error in fit.errors.items()}
     limits = {name: 3**0.5 * errors.pop(name, 0.0) for name in ("head zero", "zero drift")}
@@ -51,23 +56,23 @@ def answer_of(
         errors[source] = math.hypot(errors.get(source, 0.0), MISFIT * corrections.get(name, 0.0))
     random = {name: Estimate(0.0, error) for name, error in errors.items()}
     random |= {"fit": fit.conductance.over(value), "scatter": scatter.over(value)}
-    conditions = model.conditions
-    celsius = conditions.temperature.at(curve.t[np.append(used, False) | np.append(False, used)])
-    typed = None if len(conditions.temperature.t) > 1 else conditions.plan.test.temperature
+    readings = model.readings
+    celsius = readings.temperature.at(curve.t[np.append(used, False) | np.append(False, used)])
+    typed = None if len(readings.temperature.t) > 1 else readings.plan.test.temperature
     # Among readings by eye, a missed top-up looks like any other scatter.
     wander = min(n.scatter / 2 if balance.is_by_eye else n.wander for n in (fit.noise, noise))
-    return Answer(
+    return BestEstimate(
         conductance=value,
         random=random,
         limits=limits,
         corrections=corrections,
-        changes=list(_changes(curve, cuts, noise, trials, selection)),
+        changes=list(_changes(curve, split, noise, trials, selection)),
         temperature_range=(float(celsius.min()), float(celsius.max())),
         temperature_limit=typed.limit if typed else None,
         is_temperature_logged=model.follows_the_day,
         offset=model.offset_in(fit),
         unseen_zero=model.zero_error,
-        wander=wander / (conditions.plan.water_per_head or math.inf),
+        wander=wander / (readings.plan.water_per_head or math.inf),
         ends={role: model.fit(each).conductance.over(value) for role, each in balance.ends.items()},
     )
 
@@ -81,7 +86,7 @@ def _parts(curve: Curve, intervals: Mask, noise: Noise) -> list[Estimate]:
 
 
 def _changes(
-    curve: Curve, cuts: Cuts, noise: Noise, trials: Sequence[Trial], selection: Selection
+    curve: Curve, split: Split, noise: Noise, trials: Sequence[Trial], selection: Selection
 ) -> Iterator[Estimate]:
     """Leaving a stretch out must not hide what it showed, so all sound trials count."""
     trends = []
@@ -96,7 +101,7 @@ def _changes(
         ]
         if after < len(trials) and trials[after].start == end and trials[after].cut_short:
             numbers.append(after)
-        parts = _parts(curve, np.isin(cuts.groups, numbers), noise)
+        parts = _parts(curve, np.isin(split.groups, numbers), noise)
         # The parts' middles do not reach to the ends of the record.
         trends.append(trend(parts).over(max(1, len(parts) - 1) / max(1, len(parts))))
         yield from (trend(pair) for pair in combinations(parts, 2))

@@ -10,7 +10,7 @@ from permead.physics.uncertainty import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
-class Answer:
+class BestEstimate:
     """Errors and changes are shares of the conductance."""
 
     conductance: float
@@ -37,10 +37,10 @@ class Answer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evidence:
+class Measurement:
     trials: Sequence[Trial] = ()
     selection: Selection = field(default_factory=lambda: Selection([], [], 0))
-    answer: Answer | None = None
+    estimate: BestEstimate | None = None
     bound: float | None = None
     """The most conductance that could have gone unseen, where there was a head and no flow."""
     has_ended: bool = True

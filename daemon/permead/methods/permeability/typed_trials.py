@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from permead.methods.permeability.evidence import Answer, Evidence
 from permead.methods.permeability.keys import CollectionKeys, FallKeys, TrialKeys, check_marks
+from permead.methods.permeability.measurement import BestEstimate, Measurement
 from permead.methods.permeability.plan import Plan, metres
 from permead.methods.permeability.result import Figures
 from permead.methods.permeability.selection import pooled, select
@@ -127,7 +127,7 @@ def _trial(
 
 def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Figures:
     trials = [row.trial for row in rows]
-    selection, answer = select(plan, trials), None
+    selection, estimate = select(plan, trials), None
     if used := [rows[number] for number in selection.used]:
         mean, scatter = pooled([row.trial for row in used])
         random = {
@@ -139,7 +139,7 @@ def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Figures:
         change = Estimate(sum(each.value for each in trends), *added([e[1:] for e in trends]))
         typed = [row.temperature.limit for row in used if row.temperature.limit is not None]
         celsius = [row.trial.temperature for row in used]
-        answer = Answer(
+        estimate = BestEstimate(
             conductance=mean.value,
             random=random,
             limits={"drift": abs(change.value) / 2 * (len(trends) == 1 and change.exceeds(0.0))},
@@ -152,7 +152,9 @@ def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Figures:
             temperature_range=(min(celsius), max(celsius)),
             temperature_limit=fmean(typed) if typed else None,
         )
-    return result_of(plan, Evidence(trials=trials, selection=selection, answer=answer, bound=bound))
+    return result_of(
+        plan, Measurement(trials=trials, selection=selection, estimate=estimate, bound=bound)
+    )
 
 
 def _half_times(

@@ -11,32 +11,34 @@ from permead.methods.permeability.run import Run
 from permead.records import Event, Rows
 from tests.permeability.closed_form import UNITS, collection, live_run
 from tests.thresholds.claims import holds
-from tests.thresholds.looks import CONSTANT, FALLING, plan_of, rows
+from tests.thresholds.records import CONSTANT, FALLING, plan_of, rows
 
 
 def watched_run(method, units):
     """A live run, and the number of rows that it had at each look."""
-    looks = []
+    evaluations = []
 
     class Watched(FallingHead if method == FALLING else ConstantHead):
         def observe(self):
-            looks.append(self.record.channels["head"].count)
+            evaluations.append(self.record.channels["head"].count)
             return super().observe()
 
     plan = plan_of(method, units)
     run = Run(plan, plan.source, Watched)
     run.handle(Event(0.0, "start", {}))
-    return run, looks
+    return run, evaluations
 
 
 @holds("methods.permeability.run._LOOK_AGAIN")
 def test_a_waiting_run_looks_again_after_an_eighth_more_rows_and_at_most_three_thousand():
-    run, looks = watched_run(CONSTANT, UNITS)
+    run, evaluations = watched_run(CONSTANT, UNITS)
     t = np.arange(60_000.0)
     run.feed_rows(Rows(t, {"head": 0 * t, "outflow": 0 * t, "temperature": 20 + 0 * t}))
-    waits = [(after - before) / before for before, after in pairwise(looks) if 200 < before < 9000]
+    waits = [
+        (after - before) / before for before, after in pairwise(evaluations) if 200 < before < 9000
+    ]
     assert 1 / 10 < min(waits) <= max(waits) < 1 / 7
-    assert 2500 < max(np.diff(looks)) <= 3000
+    assert 2500 < max(np.diff(evaluations)) <= 3000
 
 
 @holds("methods.permeability.run._LEVEL_MOVED", "methods.permeability.run._LEAST_MOVE")
@@ -47,19 +49,19 @@ def test_a_waiting_run_looks_again_after_an_eighth_more_rows_and_at_most_three_t
 def test_a_standpipe_is_looked_at_once_it_moves_by_a_tenth_of_its_range_and_two_centimetres(
     unit, first, level, small, large
 ):
-    run, looks = watched_run(FALLING, {"head": unit, "temperature": "degC"})
+    run, evaluations = watched_run(FALLING, {"head": unit, "temperature": "degC"})
     for frame in rows(range(100), head=lambda t: first if t < 5 else level):
         run.feed(frame)
-        if looks and looks[-1] > 40:
+        if evaluations and evaluations[-1] > 40:
             break
-    before = len(looks)
+    before = len(evaluations)
     run.feed(*rows([frame.t + 1], head=level + small))
-    assert len(looks) == before
+    assert len(evaluations) == before
     run.feed(*rows([frame.t + 2], head=level + large))
-    assert len(looks) == before + 1
+    assert len(evaluations) == before + 1
 
 
-@holds("methods.permeability.run._SHOW_AGAIN")
+@holds("methods.permeability.run._LIVE_REFRESH")
 def test_the_live_k_is_worked_out_anew_after_five_more_rows_in_a_thousand():
     frames = collection(1e-4, 101, count=1010)
     run = live_run(CONSTANT, frames[:1000], collect_for="1 h")

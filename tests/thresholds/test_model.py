@@ -9,13 +9,13 @@ from permead.methods.machine import Source
 from permead.methods.permeability.constant_head import ConstantHead
 from permead.methods.permeability.falling_head import FallingHead
 from permead.methods.permeability.keys import ConstantHeadFile, FallingHeadFile
+from permead.methods.permeability.model import RigModel
 from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.record import Record
-from permead.methods.permeability.terms import Model
 from permead.settings.table import Table
 from tests.permeability.closed_form import AREA, DENSITY, LENGTH, PIPE, SPECIMEN, UNITS, result_of
 from tests.thresholds.claims import holds
-from tests.thresholds.looks import CONSTANT, rows
+from tests.thresholds.records import CONSTANT, rows
 
 HOUR, DAY = 3600.0, 86400.0
 CHECKED = {"apparatus": {"zero": "0 mm", "leak": "0 mL/h"}}
@@ -33,8 +33,10 @@ def model_of(readings, tables=None, **keys):
     for role, (t, values) in readings.items():
         record.channels[role].extend(t, values)
     record.has_ended = True
-    look = (FallingHead if falling else ConstantHead)(plan, record)
-    return Model(look.conditions, look.balance, look.balance.used, look.survey)
+    evaluation = (FallingHead if falling else ConstantHead)(plan, record)
+    return RigModel(
+        evaluation.readings, evaluation.balance, evaluation.balance.used, evaluation.preliminary_fit
+    )
 
 
 def noise(size, t, seed=0):
@@ -101,7 +103,7 @@ def part_of_a_fall(fall, zero=0.0, tables=None):
     return model, fit, bias_of(fit, PIPE * fall / 600)
 
 
-@holds("methods.permeability.terms.DAY")
+@holds("methods.permeability.model.DAY")
 def test_with_no_thermometer_the_swing_of_day_and_night_is_found_by_the_clock():
     t = np.linspace(0, 1.5 * DAY, 600)
     room = 6e-8 * np.sin(2 * np.pi * t / DAY)
@@ -109,7 +111,7 @@ def test_with_no_thermometer_the_swing_of_day_and_night_is_found_by_the_clock():
     assert fit.volumes["room"] == pytest.approx(room, abs=2e-9)
 
 
-@holds("methods.permeability.terms.ZERO_DRIFT", "methods.permeability.terms._MOST_DRIFT")
+@holds("methods.permeability.model.ZERO_DRIFT", "methods.permeability.model._MOST_DRIFT")
 @pytest.mark.parametrize(("mm_a_day", "limit"), [(30, 0.01), (1.5, 0.03)])
 def test_a_drift_of_0_3_mm_a_day_is_in_the_interval_up_to_3_percent_of_the_flow(mm_a_day, limit):
     t = np.linspace(0, 5 * DAY, 600)
@@ -118,7 +120,7 @@ def test_a_drift_of_0_3_mm_a_day_is_in_the_interval_up_to_3_percent_of_the_flow(
     assert 3**0.5 * share_of(fit, "zero drift") == pytest.approx(limit, rel=0.1)
 
 
-@holds("methods.permeability.terms._LAGS_S")
+@holds("methods.permeability.model._LAGS_S")
 def test_a_thermometer_follows_the_day_if_read_every_two_hours_but_not_every_four():
     def follows(hours):
         t, read = np.linspace(0, 3 * DAY, 600), np.arange(0, 3 * DAY, hours * HOUR)
@@ -129,7 +131,7 @@ def test_a_thermometer_follows_the_day_if_read_every_two_hours_but_not_every_fou
     assert not follows(4).follows_the_day
 
 
-@holds("methods.permeability.terms._UNREAD_S")
+@holds("methods.permeability.model._UNREAD_S")
 def test_a_night_without_a_temperature_widens_the_interval_and_a_weekend_more_so():
     def room_error(hours):
         read = hours * HOUR * np.arange(8)
@@ -144,19 +146,19 @@ def test_a_night_without_a_temperature_widens_the_interval_and_a_weekend_more_so
     assert room_error(64) > 1.2 * night
 
 
-@holds("methods.permeability.terms._WRONG_ZEROS")
+@holds("methods.permeability.model._WRONG_ZEROS")
 def test_a_zero_that_a_short_fall_only_hints_at_is_within_the_interval():
     _, fit, bias = part_of_a_fall(0.1, zero=0.05)
     assert abs(bias) < margin_of(fit) / 2
 
 
-@holds("methods.permeability.terms._WRONG_ZEROS", "methods.permeability.terms._UNSEEN_CHANCE")
+@holds("methods.permeability.model._WRONG_ZEROS", "methods.permeability.model._UNSEEN_CHANCE")
 def test_a_zero_that_the_fall_cannot_show_hardly_widens_the_interval():
     unchecked, checked = (part_of_a_fall(0.03, tables=each)[1] for each in (None, CHECKED))
     assert margin_of(unchecked) < 1.3 * margin_of(checked)
 
 
-@holds("methods.permeability.terms._SHOWS_ZERO")
+@holds("methods.permeability.model._SHOWS_ZERO")
 def test_a_wrong_zero_is_in_the_interval_once_the_fall_could_show_one_of_a_twentieth():
     (short, without, _), (longer, with_zero, _) = part_of_a_fall(0.065), part_of_a_fall(0.1)
     assert short.zero_error > 0.1 > 0.05 > longer.zero_error
@@ -164,7 +166,7 @@ def test_a_wrong_zero_is_in_the_interval_once_the_fall_could_show_one_of_a_twent
     assert margin_of(with_zero) > 0.02
 
 
-@holds("methods.permeability.terms._FURTHEST_ZERO")
+@holds("methods.permeability.model._FURTHEST_ZERO")
 def test_a_zero_of_a_third_of_the_head_is_corrected_and_one_as_large_as_the_head_is_given_up():
     model, fit, bias = part_of_a_fall(0.5, zero=0.22)
     assert model.offset_in(fit) == pytest.approx(0.22, abs=0.005)
@@ -173,7 +175,7 @@ def test_a_zero_of_a_third_of_the_head_is_corrected_and_one_as_large_as_the_head
     assert model.offset_in(fit) == 0
 
 
-@holds("methods.permeability.terms._HEADS_DIFFER")
+@holds("methods.permeability.model._HEADS_DIFFER")
 def test_two_heads_show_their_zero_if_they_differ_by_a_third_but_not_by_a_tenth():
     def zero_error(factor):
         t = np.linspace(0, 1200, 601)
@@ -184,7 +186,7 @@ def test_two_heads_show_their_zero_if_they_differ_by_a_third_but_not_by_a_tenth(
     assert zero_error(1.35) < 0.01
 
 
-@holds("methods.permeability.terms._LAMINAR_BELOW")
+@holds("methods.permeability.model._LAMINAR_BELOW")
 def test_a_bent_fall_is_not_put_down_to_inertia_at_a_velocity_where_there_is_none():
     def found(velocity):
         head = np.linspace(1.5, 0.5, 200)
@@ -196,7 +198,7 @@ def test_a_bent_fall_is_not_put_down_to_inertia_at_a_velocity_where_there_is_non
     assert found(0.14e-3) > 0.05 * PIPE
 
 
-@holds("methods.permeability.terms._TREND")
+@holds("methods.permeability.model._TREND")
 def test_a_change_of_k_is_a_trend_in_a_clear_record_and_wandering_noise_in_a_rough_one():
     def share_found(change, grams):
         t = np.linspace(0, 600, 60)
@@ -208,7 +210,7 @@ def test_a_change_of_k_is_a_trend_in_a_clear_record_and_wandering_noise_in_a_rou
     assert share_found(0.6, grams=2) < 0.2
 
 
-@holds("methods.permeability.terms._INERTIA")
+@holds("methods.permeability.model._INERTIA")
 def test_a_bend_is_inertia_in_a_clear_fall_and_wandering_noise_in_a_rough_one():
     def share_found(inertial, mm):
         """By Forchheimer's law to first order, with this share of the loss inertial at 1 m."""
@@ -221,7 +223,7 @@ def test_a_bend_is_inertia_in_a_clear_fall_and_wandering_noise_in_a_rough_one():
     assert share_found(0.4, mm=6) < 1 / 3
 
 
-@holds("methods.permeability.terms._TRANSIENT_TIMES")
+@holds("methods.permeability.model._TRANSIENT_TIMES")
 @pytest.mark.parametrize("minutes", [3, 60])
 def test_water_taken_up_in_minutes_or_over_a_third_of_the_record_is_not_counted_as_flow(minutes):
     bias, _ = swelling(3 * HOUR, passed=5e-6, time_constant=60 * minutes, taken_up=1e-6)
@@ -240,28 +242,28 @@ def test_a_correction_for_swelling_is_in_doubt_by_a_fifth_however_well_it_fits()
     assert share == pytest.approx(0.2, abs=0.05)
 
 
-@holds("methods.permeability.terms._UPTAKE")
+@holds("methods.permeability.model._UPTAKE")
 def test_a_slowing_is_an_uptake_only_where_the_flow_is_a_few_millilitres():
     (bias, _), (_, ample) = (swelling(3 * HOUR, passed, HOUR, 1e-6) for passed in (6e-6, 13e-6))
     assert abs(bias) < 0.01
     assert "swelling" not in ample.volumes
 
 
-@holds("methods.permeability.terms._SWELLING_S")
+@holds("methods.permeability.model._SWELLING_S")
 def test_in_an_ample_flow_a_slowing_over_nine_hours_is_swelling_and_over_four_is_not():
     (_, quick), (bias, _) = (swelling(s, 30e-6, s, 1.5e-6) for s in (4 * HOUR, 9 * HOUR))
     assert "swelling" not in quick.volumes
     assert abs(bias) < 0.01
 
 
-@holds("methods.permeability.terms._COMPRESSIBILITIES")
+@holds("methods.permeability.model._COMPRESSIBILITIES")
 @pytest.mark.parametrize("mv", [0.05e-6, 0.4e-6], ids=["stiff", "soft"])
 def test_the_water_that_a_clay_stores_counts_as_a_wider_standpipe(mv):
     _, fit = storing(mv, pipe=1e-5, conductance=1e-9)
     assert fit.gain == pytest.approx(capacity_of(mv) / 3 / 1e-5, rel=0.12)
 
 
-@holds("methods.permeability.terms._QUICKEST_UPTAKE_S")
+@holds("methods.permeability.model._QUICKEST_UPTAKE_S")
 def test_a_specimen_that_fills_while_its_valve_is_opened_is_not_corrected_for_storage():
     def gain(seconds):
         return storing(0.4e-6, PIPE, capacity_of(0.4e-6) / (np.pi**2 * seconds), fall=0.5)[1].gain

@@ -17,7 +17,7 @@ def plan_of(method=CONSTANT, units=UNITS, **keys):
     return Plan(method_named(method).keys(file_for(method, **keys)), Source("rig", units))
 
 
-def look_at(method, frames, live=False, units=None, **keys):
+def evaluated(method, frames, live=False, units=None, **keys):
     """At a whole log, or at a live run that has come this far."""
     plan = plan_of(method, {role: UNITS[role] for role in frames[0].values} | (units or {}), **keys)
     record = Record(plan, plan.source)

@@ -1,22 +1,24 @@
 import numpy as np
 
 from permead.signals.blocks import Blocks
-from permead.signals.levels import error_of_mean, find_levels
+from permead.signals.steady import error_of_mean, find_steady_levels
 from tests.thresholds.claims import holds
 
 
 def levels_in(values, share=0.02, least=0.0):
     """The values without their spikes, and the level of each interval."""
     t = np.arange(len(values), dtype=float)
-    blocks, levels = find_levels(Blocks.of(t, np.array(values, dtype=float)), t, share, least, 0.0)
+    blocks, levels = find_steady_levels(
+        Blocks.of(t, np.array(values, dtype=float)), t, share, least, 0.0
+    )
     return blocks.value, levels
 
 
-def count_of(values, **band):
-    return len(set(levels_in(values, **band)[1].tolist()) - {-1})
+def count_of(values, **tolerance):
+    return len(set(levels_in(values, **tolerance)[1].tolist()) - {-1})
 
 
-@holds("signals.levels._LAGS_IN_RECORD")
+@holds("signals.steady._LAGS_IN_RECORD")
 def test_ten_heads_in_a_record_are_levels_and_twenty_ups_and_downs_are_ripple():
     def heads(count):
         return np.repeat([100, 120] * (count // 2), 3200 // count)
@@ -25,7 +27,7 @@ def test_ten_heads_in_a_record_are_levels_and_twenty_ups_and_downs_are_ripple():
     assert count_of(heads(20)) == 1
 
 
-@holds("signals.levels._RIPPLE_WIDTH")
+@holds("signals.steady._RIPPLE_WIDTH")
 def test_a_step_is_a_new_level_only_where_it_stands_clear_of_a_pumps_pulse():
     def pulsing(step):
         return np.tile([0.0, 1.0], 320) + np.repeat([100, 100 + step], 320)
@@ -34,7 +36,7 @@ def test_a_step_is_a_new_level_only_where_it_stands_clear_of_a_pumps_pulse():
     assert count_of(pulsing(7), share=0.001) == 2
 
 
-@holds("signals.levels._DRIFT_MARGIN")
+@holds("signals.steady._DRIFT_MARGIN")
 def test_in_a_sinking_tank_twice_the_usual_drift_is_no_new_level_and_four_times_is():
     def sinking(times):
         """By 1 in each half, and by `times` that from one half to the other."""
@@ -44,7 +46,7 @@ def test_in_a_sinking_tank_twice_the_usual_drift_is_no_new_level_and_four_times_
     assert count_of(sinking(4), share=0.001, least=0.8) == 2
 
 
-@holds("signals.levels._PASSING")
+@holds("signals.steady._PASSING")
 def test_a_head_that_soon_moves_on_was_only_on_its_way():
     def level_between(readings):
         values = [*[100] * 1000, *np.linspace(149, 151, readings), *[200] * 1000]
@@ -54,13 +56,13 @@ def test_a_head_that_soon_moves_on_was_only_on_its_way():
     assert level_between(140) == 1
 
 
-@holds("signals.levels._FEW_READINGS")
+@holds("signals.steady._FEW_READINGS")
 def test_one_odd_head_is_kept_among_six_readings_and_is_a_spike_among_twelve():
     assert levels_in([100, 100, 150, 100, 100, 100])[0][2] == 150
     assert levels_in([100, 100, 150] + [100] * 9)[0][2] == 100
 
 
-@holds("signals.levels._REAL_CHANGE")
+@holds("signals.steady._REAL_CHANGE")
 def test_a_head_that_really_changed_has_no_error_of_its_mean_from_that():
     def error(percent):
         noise = np.random.default_rng(0).normal(0, 0.5, 1000)
@@ -70,7 +72,7 @@ def test_a_head_that_really_changed_has_no_error_of_its_mean_from_that():
     assert error(7) == 0
 
 
-@holds("signals.levels._WANDERING")
+@holds("signals.steady._WANDERING")
 def test_noise_with_a_memory_of_twenty_readings_gives_most_of_its_error_to_the_mean():
     memory, count = 0.95 ** np.arange(200), 4000
     shocks = np.random.default_rng(0).normal(0, 0.1, (30, count + 199))
@@ -79,7 +81,7 @@ def test_noise_with_a_memory_of_twenty_readings_gives_most_of_its_error_to_the_m
     assert 0.55 * true < np.mean(errors) < 1.2 * true
 
 
-@holds("signals.levels._WANDERING")
+@holds("signals.steady._WANDERING")
 def test_a_smooth_swing_of_the_head_counts_for_no_more_than_such_noise_could():
     """That noise moves a mean by 34 times what its neighbours suggest."""
     noise = np.random.default_rng(0).normal(0, 0.01, 4000)
