@@ -7,6 +7,7 @@ from typing import Any
 
 from permead.errors import InputError, PermeadError
 from permead.records import Document
+from permead.results import Result
 from permead.settings.bench import Bench
 from permead.store import lock
 
@@ -36,10 +37,24 @@ def call(bench: Bench, method: str, path: str, body: Document | None = None) -> 
     if response.status == 401:
         fix = "if [http] has changed since it started, restart it"
         raise PermeadError(f"the daemon at {url} wants another token than the bench file's; {fix}")
-    message = answer.get("error", response.reason)
-    raise (
-        InputError(message, answer.get("field")) if response.status < 500 else PermeadError(message)
+    if response.status >= 500:
+        raise PermeadError(answer.get("error", response.reason))
+    refusals = answer.get("errors") or [answer]
+    raise InputError.of(
+        [InputError(each.get("error", response.reason), each.get("field")) for each in refusals]
     )
+
+
+def call_for_result(bench: Bench, method: str, path: str, body: Document | None = None) -> Result:
+    """For a route that answers with a run's result."""
+    result: Result = call(bench, method, path, body)
+    return result
+
+
+def live_values(bench: Bench, run_id: int | None) -> Document:
+    """Empty once the run has ended."""
+    runs = call(bench, "GET", "/api/status")["runs"]
+    return next((each for each in runs if each["run"] == run_id), {})
 
 
 def daemon_url(bench: Bench) -> str:

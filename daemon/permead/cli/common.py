@@ -4,9 +4,11 @@ import json
 from argparse import ArgumentParser
 from pathlib import Path
 
-from permead.records import Document
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import METHODS, is_of
 from permead.reports.describe import describe
 from permead.reports.text import as_text
+from permead.results import Result
 
 
 def add_config(parser: ArgumentParser) -> None:
@@ -27,7 +29,13 @@ def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False), flush=True)
 
 
-def print_result(document: Document, as_json: bool) -> None:
+def k_of(document: Result) -> float | None:
+    """For a list of results, which may be of any method."""
+    is_known = document["method"] in METHODS
+    return document["k_ref_m_s"] if is_known and is_of(document, PERMEABILITY) else None
+
+
+def print_result(document: Result, as_json: bool) -> None:
     if as_json:
         print_json(document)
     else:

@@ -9,7 +9,8 @@ from pathlib import Path
 from permead.errors import InputError
 from permead.exports.files import is_stdout
 from permead.exports.names import format_of
-from permead.records import Document, Log
+from permead.records import Log
+from permead.results import Result
 from permead.settings.export import DEFAULT_STYLE, FORMATS, PAPERS, UNIT_SYSTEMS, Style
 
 
@@ -58,7 +59,7 @@ class Outputs:
         self.takes_stdout = False
         self._style = style_of(args)
         self._format: str | None = None
-        self._gathered: list[Document] | None = None
+        self._gathered: list[Result] | None = None
         if not (args.format or args.output):
             if args.paper or args.units:
                 raise InputError("--paper and --units are for an export; give --format or --output")
@@ -74,7 +75,7 @@ class Outputs:
                 raise InputError(f"--output names one file, and there are {results} logs; {fix}")
             self._gathered = []
 
-    def add(self, document: Document, log: Log | None) -> None:
+    def add(self, document: Result, log: Log | None) -> None:
         if self._gathered is not None:
             self._gathered.append(document)
         elif self._format:

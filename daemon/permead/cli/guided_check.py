@@ -1,18 +1,19 @@
 """Takes the operator through a check of the apparatus in the terminal."""
 
+import re
 import sys
 import textwrap
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.client import call, daemon_url
+from permead.cli.client import call_for_result, daemon_url
 from permead.cli.common import add_config, add_json, print_result
 from permead.cli.watch import watch
 from permead.errors import InputError
 from permead.methods.analysis import Analysis
 from permead.methods.apparatus.keys import CheckKeys
 from permead.methods.apparatus.phases import GUIDES, Procedure
-from permead.methods.apparatus.result import APPARATUS_CHECK
-from permead.methods.registry import methods_of
+from permead.methods.apparatus.result import APPARATUS_CHECK, CheckResult
+from permead.methods.registry import is_of, methods_of
 from permead.records import Document
 from permead.runner.apparatus import checks_on_record, source_for
 from permead.settings.bench import Bench, read_bench
@@ -46,32 +47,38 @@ def make_check(args: Namespace, check: str, **more: object) -> int:
     if sys.stdin.isatty() and not args.yes:
         _tell("Press Enter when that is done.")
         sys.stdin.readline()
-    run_id = call(bench, "POST", "/api/runs", test)["id"]
+    run_id = call_for_result(bench, "POST", "/api/runs", test)["id"]
     try:
         document = watch(bench, run_id, instructs=True)
     except KeyboardInterrupt:
         _tell(f"The check goes on; `permead run stop {run_id}` ends it.")
         raise
+    assert is_of(document, APPARATUS_CHECK)
     print_result(document, args.json)
-    _tell(_standing(bench, document))
+    _tell(_whether_on_record(bench, args.rig, document))
     return int(document["state"] == "failed")
 
 
 def _procedure(bench: Bench, test: Document) -> Procedure:
     """Refuses what the daemon would, before any work is done on the rig."""
     try:
-        return Procedure(Analysis(Table(test), source_for(bench, test)).document()["procedure"])
+        document = Analysis(Table(test), source_for(bench, test)).document()
     except InputError as error:
-        message = str(error).replace("tappings = false", "--no-tappings")
-        for key in _OPTIONS:
-            message = message.replace(f"[test] {key}:", f"{_flag(key)}:")
-        for key in STANDPIPE:
-            message = message.replace(key, _flag(key))
-        raise InputError(message, error.field) from None
+        raise InputError.of([_with_flags(each) for each in error.each]) from None
+    assert is_of(document, APPARATUS_CHECK)
+    return Procedure(document["procedure"])
 
 
-def _standing(bench: Bench, document: Document) -> str:
-    rig = document["rig"]
+def _with_flags(error: InputError) -> InputError:
+    """The operator wrote no test file, so its keys are named as the flags that set them."""
+    key = (error.field or "").removeprefix("test.")
+    flags = {f"[test] {key}": _flag(key)} if key in _OPTIONS else {}
+    flags |= {each: _flag(each) for each in STANDPIPE} | {"tappings = false": "--no-tappings"}
+    message = re.sub("|".join(map(re.escape, flags)), lambda found: flags[found[0]], str(error))
+    return InputError(message, error.field)
+
+
+def _whether_on_record(bench: Bench, rig: str, document: CheckResult) -> str:
     if document["verdict"] != "valid":
         return f"This check is {document['verdict']}, so it is not on record and no run uses it."
     for row in checks_on_record(bench, rig):

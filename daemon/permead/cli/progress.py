@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from permead.records import Progress
 from permead.reports.text import printable
 
+CLEAR_LINE = "\r\x1b[K"
 _QUIET_S = 1.0
 _EVERY_S = {True: 0.2, False: 3.0}
 """On a terminal, where the line is written over, and in a file."""
@@ -26,7 +27,7 @@ class ProgressLine:
         self._due = now + _EVERY_S[self._on_terminal]
         text = printable(f"{100 * share:3.0f} % of {what}")
         if self._on_terminal:
-            text = "\r\x1b[K" + text[: shutil.get_terminal_size().columns - 1]
+            text = CLEAR_LINE + text[: shutil.get_terminal_size().columns - 1]
         print(text, end="" if self._on_terminal else "\n", file=sys.stderr, flush=True)
         self._is_shown = self._on_terminal
 
@@ -48,5 +49,5 @@ class ProgressLine:
 
     def _clear(self) -> None:
         if self._is_shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
             self._is_shown = False

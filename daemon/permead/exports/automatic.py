@@ -7,8 +7,9 @@ from contextlib import suppress
 from permead.errors import PermeadError
 from permead.exports.background import in_background
 from permead.exports.jobs import file_run
-from permead.exports.ledger import Ledger, Result
+from permead.exports.ledger import Ledger, RunRevision
 from permead.records import Document
+from permead.results import Result
 from permead.runner.running_bench import RunningBench
 
 log = logging.getLogger(__name__)
@@ -41,11 +42,12 @@ class Exporter:
                 await asyncio.wait_for(self._wake.wait(), pause if problem else None)
             pause = min(2 * pause, _LAST_RETRY_S) if problem else _FIRST_RETRY_S
 
-    def _on_result(self, document: Document) -> None:
-        self._ledger.waiting.append(Result(document["id"], document["revision"]))
+    def _on_result(self, document: Result) -> None:
+        assert document["id"] is not None
+        self._ledger.waiting.append(RunRevision(document["id"], document["revision"]))
         self._wake.set()
 
-    async def _export(self, result: Result, name: str) -> str | None:
+    async def _export(self, result: RunRevision, name: str) -> str | None:
         """Returns what went wrong."""
         try:
             path = await in_background(file_run, self._data_dir, result, name, self._settings)

@@ -13,15 +13,15 @@ from typing import ParamSpec, TypeVar
 from permead.errors import PermeadError
 
 Given = ParamSpec("Given")
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 # Two, so that a short job need not wait for a long one, while many cannot use up the memory.
 _turns = asyncio.Semaphore(2)
 
 
 async def in_background(
-    function: Callable[Given, Result], *args: Given.args, **kwargs: Given.kwargs
-) -> Result:
+    function: Callable[Given, Returned], *args: Given.args, **kwargs: Given.kwargs
+) -> Returned:
     """The function, its arguments and its result are pickled. A PermeadError is raised again here.
 
     Cancelling the call ends the process.
@@ -38,7 +38,7 @@ async def in_background(
         raise PermeadError(
             f"the work ended early, with status {process.returncode}; see the daemon's log"
         )
-    outcome: Result | PermeadError = pickle.loads(answer)
+    outcome: Returned | PermeadError = pickle.loads(answer)
     if isinstance(outcome, PermeadError):
         raise outcome
     return outcome

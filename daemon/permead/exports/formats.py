@@ -9,7 +9,7 @@ from permead.datasheet import Report
 from permead.exports.files import Write, save
 from permead.exports.names import file_name, format_of, safe_name
 from permead.exports.record import Record
-from permead.records import Document
+from permead.results import Result
 from permead.settings.export import DEFAULT_STYLE, Style
 
 MEDIA_TYPES = {
@@ -32,7 +32,7 @@ def export(record: Record, format_name: str, path: Path, style: Style = DEFAULT_
     return save(writer(record, format_name, style), path, file_name(record.document, format_name))
 
 
-def export_project(documents: Sequence[Document], path: Path) -> Path:
+def export_project(documents: Sequence[Result], path: Path) -> Path:
     """Many results as one AGS file."""
     from permead.exports.ags_file import write_results
 

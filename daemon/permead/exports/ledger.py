@@ -16,7 +16,7 @@ _FILE_NAME = "exported.txt"
 _ALL = "all"
 
 
-class Result(NamedTuple):
+class RunRevision(NamedTuple):
     run_id: int
     revision: int
 
@@ -32,7 +32,7 @@ class Ledger:
         query = select(results.c.run_id, results.c.revision).join(runs)
         with read_only(data_dir) as connection:
             rows = connection.execute(query.where(runs.c.state != "running"))
-            ended = {each.line(_ALL): each for each in sorted(map(Result._make, rows))}
+            ended = {each.line(_ALL): each for each in sorted(map(RunRevision._make, rows))}
         try:
             entered = self._path.read_text(errors="replace").splitlines()
         except OSError:
@@ -45,12 +45,12 @@ class Ledger:
             save(lambda file: file.writelines([text.encode()]), self._path, _FILE_NAME)
         self.waiting = [each for each in ended.values() if not self._is_settled(each)]
 
-    def due(self) -> list[tuple[Result, str]]:
+    def due(self) -> list[tuple[RunRevision, str]]:
         """Each file that is still to be written, by its result and format."""
         wanted = ((each, name) for each in self.waiting for name in self._formats)
         return [(each, name) for each, name in wanted if each.line(name) not in self._done]
 
-    def enter(self, result: Result, format_name: str) -> None:
+    def enter(self, result: RunRevision, format_name: str) -> None:
         lines = [result.line(format_name)]
         self._done.update(lines)
         if self._is_settled(result):
@@ -60,6 +60,6 @@ class Ledger:
         with suppress(OSError), self._path.open("a") as file:
             file.writelines(f"{line}\n" for line in lines)
 
-    def _is_settled(self, result: Result) -> bool:
+    def _is_settled(self, result: RunRevision) -> bool:
         has_each = all(result.line(name) in self._done for name in self._formats)
         return has_each or result.line(_ALL) in self._done

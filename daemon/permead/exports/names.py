@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path, PurePath
 
 from permead.errors import InputError
-from permead.records import Document
+from permead.results import Result
 from permead.settings.export import FORMATS
 from permead.settings.table import suggest
 
@@ -24,7 +24,7 @@ def format_of(named: str | None, path: Path | None = None) -> str:
     return name
 
 
-def file_name(document: Document, format_name: str) -> str:
+def file_name(document: Result, format_name: str) -> str:
     """Such as `run-12_SR1820_2.pdf`: the run or log, its project and its sample."""
     revision = document.get("revision", 1)
     if document["id"] is None:

@@ -8,8 +8,9 @@ from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report
 from permead.exports.record import Record
 from permead.exports.us_units import in_units
 from permead.methods.registry import method_named
-from permead.records import Document, Event
+from permead.records import Event
 from permead.reports.describe import describe
+from permead.results import Result
 
 _MOST_EVENTS = 500
 _IN_THE_REPORT = ("start", "note", "entry", "finish")
@@ -33,13 +34,13 @@ def audit_trail(record: Record) -> list[Facts | Grid]:
     return [*_instruments(document), events, _history(record), _traceability(document)]
 
 
-def reference(document: Document) -> str:
+def reference(document: Result) -> str:
     """What tells this result from any other, for the top of each page."""
     sample = document["sample"]
     parts = [
         sample.get("project") and f"Project {sample['project']}",
         sample.get("id") and f"Sample {sample['id']}",
-        document["id"] and f"Run {document['id']}, revision {document['revision']}",
+        f"Run {document['id']}, revision {document['revision']}" if document["id"] else None,
         document.get("log") and f"Log {PurePath(document['log']).name}",
     ]
     return " · ".join(filter(None, parts))
@@ -71,7 +72,7 @@ def _second(iso: object) -> str | None:
     return str(iso)[:19].replace("T", " ") if iso else None
 
 
-def _traceability(document: Document) -> Facts:
+def _traceability(document: Result) -> Facts:
     revision = document.get("revision")
     replaces = f", which replaces revision {revision - 1}" if revision and revision > 1 else ""
     rows = [
@@ -82,7 +83,7 @@ def _traceability(document: Document) -> Facts:
     return Facts("Traceability", rows)
 
 
-def _instruments(document: Document) -> list[Grid]:
+def _instruments(document: Result) -> list[Grid]:
     """Only the channels that the run used."""
     instruments: list[list[Cell]] = []
     calibrations: list[list[Cell]] = []

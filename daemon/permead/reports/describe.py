@@ -23,7 +23,7 @@ def verdict_so_far(document: Result) -> str:
     """A run that has only no result yet should not look like one that has gone wrong."""
     has_error = any(each["severity"] == "error" for each in document["findings"])
     is_early = document["state"] == "running" and document["verdict"] == "invalid" and not has_error
-    return "pending" if is_early else str(document["verdict"])
+    return "pending" if is_early else document["verdict"]
 
 
 def _sample(document: Result) -> Facts:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from permead.cli.common import add_json, print_json, print_result
+from permead.cli.common import add_json, k_of, print_json, print_result
 from permead.cli.export_options import Outputs, add_output_options
 from permead.cli.progress import ProgressLine
 from permead.errors import InputError, PermeadError
@@ -15,6 +15,7 @@ from permead.methods.analysis import analyse
 from permead.methods.findings import Finding, judged
 from permead.records import Document, Log
 from permead.reports.text import aligned, printable
+from permead.results import Result
 from permead.settings.files import read_toml
 from permead.settings.table import Table
 
@@ -48,8 +49,9 @@ class _Job:
         self.outputs = outputs
         self._test, self._as_json = test, as_json
         self._progress = ProgressLine()
+        self._told: set[str] = set()
 
-    def analyse(self, path: Path, done: int = 0, count: int = 1) -> tuple[Document, Log]:
+    def analyse(self, path: Path, done: int = 0, count: int = 1) -> tuple[Result, Log]:
         name = name_of(path)
         what = name if count == 1 else f"{count} logs, at {name}"
         try:
@@ -62,7 +64,7 @@ class _Job:
             fault = f"its analysis stopped on a fault in permead ({error!r}); please report this"
             raise PermeadError(f"{name}: {fault}") from error
 
-    def deliver(self, document: Document, log: Log | None) -> None:
+    def deliver(self, document: Result, log: Log | None) -> None:
         if not self.outputs.takes_stdout:
             print_result(document, self._as_json)
         self.outputs.add(document, log)
@@ -70,7 +72,7 @@ class _Job:
     def do_batch(self, paths: Sequence[Path]) -> int:
         """A log that fails keeps its line in the JSON, so that lines and logs stay in step."""
         prints = not self.outputs.takes_stdout
-        rows, statuses, told = [], [], set()
+        rows, statuses = [], []
         for done, path in enumerate(paths):
             document = None
             try:
@@ -78,22 +80,26 @@ class _Job:
                 self.deliver(document, log)
             except PermeadError as error:
                 statuses.append(error.exit_status)
-                if str(error) not in told:
-                    told.add(str(error))
-                    named = str(error) if name_of(path) in str(error) else f"{path}: {error}"
-                    print(printable(f"permead: {named}"), file=sys.stderr, flush=True)
-                if document is None:
-                    document = self._failed(path, error)
-                    if prints and self._as_json:
-                        print_json(document)
-            if prints and not self._as_json and document["state"] != "failed":
+                # Errors in a log or the test file name that file. One in an export does not.
+                self._tell_once(error, prefix=f"{path}: " if document else "")
+                if document is None and prints and self._as_json:
+                    print_json(self._failed(path, error))
+            if document and prints and not self._as_json:
                 print()
-            rows.append(_summary_row(document))
+            k = document and k_of(document)
+            verdict = document["verdict"] if document else "not analysed"
+            rows.append([name_of(path), f"{k:.2e}" if k else "", verdict])
         if prints and not self._as_json:
             print("\n".join(aligned([["Log", "k, m/s", "Verdict"], *rows])), flush=True)
         if statuses:
             print(f"permead: {len(statuses)} of {len(paths)} logs failed", file=sys.stderr)
         return min(statuses, default=0)
+
+    def _tell_once(self, error: PermeadError, prefix: str) -> None:
+        for text in map(str, error.each if isinstance(error, InputError) else [error]):
+            if text not in self._told:
+                self._told.add(text)
+                print(printable(f"permead: {prefix}{text}"), file=sys.stderr, flush=True)
 
     def _failed(self, path: Path, error: PermeadError) -> Document:
         code = "bad-log" if isinstance(error, InputError) else "analysis-failed"
@@ -108,9 +114,3 @@ class _Job:
             "trials": [],
             **judged([Finding(code, "error", str(error))]),
         }
-
-
-def _summary_row(document: Document) -> list[str]:
-    k = document.get("k_ref_m_s")
-    verdict = "not analysed" if document["state"] == "failed" else document["verdict"]
-    return [document["log"], f"{k:.2e}" if k else "", verdict]

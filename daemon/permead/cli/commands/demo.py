@@ -4,17 +4,21 @@ import asyncio
 import statistics
 import tempfile
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from pathlib import Path
 
 from permead.cli.client import daemon_url
 from permead.cli.common import print_result
+from permead.cli.live_line import live_line
 from permead.cli.signals import stop_event
-from permead.cli.watch import live_line
 from permead.errors import PermeadError
 from permead.exports.formats import export
 from permead.exports.record import stored_record
-from permead.records import Document
+from permead.methods.consolidation.result import CONSOLIDATION
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import is_of
 from permead.reports.text import aligned
+from permead.results import Result
 from permead.runner.running_bench import RunningBench
 from permead.service.daemon import running
 from permead.settings.bench import read_bench
@@ -24,14 +28,6 @@ from permead_sim.benches.permeameters import add_constant_head, add_falling_head
 
 _FORMATS = ("pdf", "xlsx", "ags", "json", "csv")
 _LONGEST_S = 180
-_LABELS = {
-    "k_ref_m_s": "k at 20 °C, m/s",
-    "cv_root_m2_s": "cv by root time, m²/s",
-    "cv_log_m2_s": "cv by log time, m²/s",
-    "compression_index": "Cc",
-    "recompression_index": "Cr",
-    "preconsolidation_kpa": "preconsolidation, kPa",
-}
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -105,10 +101,25 @@ async def _follow(service: RunningBench, ids: set[int], stop: asyncio.Event) -> 
     )
 
 
-def _measured(document: Document, key: str) -> float | None:
-    """Of a value that each load step has, the median."""
-    values = [each[key] for each in (document, *document.get("steps", ())) if each.get(key)]
-    return float(statistics.median(values)) if values else None
+def _compared(result: Result, true: dict[str, float]) -> list[tuple[str, float | None, float]]:
+    """Each quantity's label, measured value and true value."""
+    if is_of(result, PERMEABILITY):
+        return [("k at 20 °C, m/s", result["k_ref_m_s"], true["k_ref_m_s"])]
+    assert is_of(result, CONSOLIDATION)
+    root = _median(each["cv_root_m2_s"] for each in result["steps"])
+    log = _median(each["cv_log_m2_s"] for each in result["steps"])
+    return [
+        ("cv by root time, m²/s", root, true["cv_root_m2_s"]),
+        ("cv by log time, m²/s", log, true["cv_log_m2_s"]),
+        ("Cc", result["compression_index"], true["compression_index"]),
+        ("Cr", result["recompression_index"], true["recompression_index"]),
+        ("preconsolidation, kPa", result["preconsolidation_kpa"], true["preconsolidation_kpa"]),
+    ]
+
+
+def _median(values: Iterable[float | None]) -> float | None:
+    known = [each for each in values if each]
+    return statistics.median(known) if known else None
 
 
 def _report(data_dir: Path, simulated: SimulatedBench, ids: dict[str, int]) -> None:
@@ -120,18 +131,10 @@ def _report(data_dir: Path, simulated: SimulatedBench, ids: dict[str, int]) -> N
         Path(f"demo-{name}.toml").write_text(as_toml(simulated.tests[name]), encoding="utf-8")
         for format_name in _FORMATS:
             export(record, format_name, Path(f"demo-{name}.{format_name}"))
-        for key, true in simulated.truths[name].items():
-            measured = _measured(record.document, key)
-            if measured is None:
+        for label, measured, true in _compared(record.document, simulated.truths[name]):
+            if not measured:
                 raise PermeadError(f"the {name} run gave no result; its findings above say why")
-            rows.append(
-                [
-                    name,
-                    _LABELS[key],
-                    f"{measured:{'.3e' if true < 0.01 else '.3g'}}",
-                    f"{true:{'.3e' if true < 0.01 else '.3g'}}",
-                    f"{measured / true - 1:+.2%}",
-                ]
-            )
+            values = (format(each, ".3e" if true < 0.01 else ".3g") for each in (measured, true))
+            rows.append([name, label, *values, f"{measured / true - 1:+.2%}"])
     print("", *aligned(rows), sep="\n")
     print(f"\nExported to {Path.cwd()}: demo-*.{{{','.join(_FORMATS)}}}", flush=True)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from permead.cli.client import call, daemon_url
 from permead.cli.common import add_config, add_json, print_json
-from permead.cli.watch import live_line
+from permead.cli.live_line import live_line
 from permead.records import Document
 from permead.reports.text import aligned, printable
 from permead.settings.bench import read_bench

@@ -9,7 +9,7 @@ from permead import units
 from permead.exports.ags.dictionary import SAMPLE_TYPES
 from permead.exports.ags.text import ascii_line
 from permead.methods.ags import Row
-from permead.records import Document
+from permead.results import Result
 
 NOT_STATED = "Not stated"
 _TYPE_WORDS = {"BULK": "B", "BLOCK": "BLK", "CORE": "C", "PISTON": "P"}
@@ -41,7 +41,7 @@ class Identity(NamedTuple):
     name: str
 
 
-def identity_of(sample: Document) -> Identity:
+def identity_of(sample: dict[str, str]) -> Identity:
     given = _given(sample)
     kind = given.get("type", "").upper()
     return Identity(
@@ -59,7 +59,7 @@ class Keys:
         self._location_names, self._sample_names = _Names(), _Names()
         self._specimen_names: dict[tuple[str, str], _Names] = {}
 
-    def of(self, document: Document, group: str, number: int) -> Row:
+    def of(self, document: Result, group: str, number: int) -> Row:
         """The seven keys of a test's row. `number` is the test's own within the file."""
         sample, identity = _given(document["sample"]), identity_of(document["sample"])
         place, top, code, _ = identity
@@ -93,7 +93,7 @@ class Keys:
         return keys | {"SPEC_REF": specimen, "SPEC_DPTH": top}
 
 
-def _given(sample: Document) -> dict[str, str]:
+def _given(sample: dict[str, str]) -> dict[str, str]:
     return {key: text.strip() for key, text in sample.items() if text.strip()}
 
 

@@ -20,7 +20,7 @@ from permead.exports.pdf.text import (
     pieces,
     width_of,
 )
-from permead.records import Document
+from permead.results import FindingRow
 
 Command = tuple[Any, ...]
 
@@ -82,7 +82,7 @@ def headline_tables(facts: Sequence[Fact], width: float) -> Iterator[Flowable]:
         yield facts_table(rest, width, wash, ("LINEABOVE", (0, 0), (-1, 0), 0.4, RULE))
 
 
-def findings_tables(findings: Sequence[Document], width: float) -> list[Table]:
+def findings_tables(findings: Sequence[FindingRow], width: float) -> list[Table]:
     widths = [0.1 * width, 0.2 * width, 0.7 * width]
     texts = ([each["severity"], each["code"], each["message"]] for each in findings)
     rows = [

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
 from permead.cli.automatic_export import automatic_export
-from permead.cli.client import call
+from permead.cli.client import call_for_result
 from permead.cli.common import add_json, add_run_id, print_result
 from permead.cli.progress import ProgressLine
 from permead.errors import InputError
@@ -49,7 +49,7 @@ def run(args: Namespace) -> None:
         with automatic_export(bench), ProgressLine().of(f"run {args.id}") as progress:
             document = amend_offline(bench.data_dir, args.id, request, progress)
     else:
-        document = call(bench, "POST", f"/api/runs/{args.id}/amend", request)
+        document = call_for_result(bench, "POST", f"/api/runs/{args.id}/amend", request)
     print_result(document, args.json)
 
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
-from permead.cli.common import add_config, add_json, print_json
+from permead.cli.common import add_config, add_json, k_of, print_json
 from permead.datasheet import shown
 from permead.errors import NotFoundError
 from permead.reports.describe import verdict_so_far
@@ -11,6 +11,18 @@ from permead.reports.text import aligned
 from permead.settings.bench import read_bench
 from permead.store import runs
 from permead.store.database import read_only
+
+_HEADER = (
+    "run",
+    "started (UTC)",
+    "method",
+    "rig",
+    "project",
+    "sample",
+    "state",
+    "k, m/s",
+    "verdict",
+)
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -27,17 +39,6 @@ def run(args: Namespace) -> None:
     if args.json:
         print_json(documents)
         return
-    header = [
-        "run",
-        "started (UTC)",
-        "method",
-        "rig",
-        "project",
-        "sample",
-        "state",
-        "k, m/s",
-        "verdict",
-    ]
     rows = [
         [
             str(each["id"]),
@@ -47,9 +48,9 @@ def run(args: Namespace) -> None:
             each["sample"].get("project", ""),
             each["sample"].get("id", ""),
             each["state"],
-            shown(each.get("k_ref_m_s"), ".2e"),
+            shown(k_of(each), ".2e"),
             verdict_so_far(each),
         ]
         for each in documents
     ]
-    print("\n".join(aligned([header, *rows])) if rows else "No runs yet.")
+    print("\n".join(aligned([_HEADER, *rows])) if rows else "No runs yet.")

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.client import call
+from permead.cli.client import call_for_result
 from permead.cli.common import add_json, add_run_id, print_json
 from permead.settings.bench import read_bench
 
@@ -16,7 +16,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     note = {"text": " ".join(args.text), "by": args.by}
-    document = call(read_bench(args.config), "POST", f"/api/runs/{args.id}/note", note)
+    document = call_for_result(read_bench(args.config), "POST", f"/api/runs/{args.id}/note", note)
     if args.json:
         print_json(document)
     else:

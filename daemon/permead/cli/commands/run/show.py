@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
-from permead.cli.client import NoDaemonError, call
+from permead.cli.client import NoDaemonError, call_for_result
 from permead.cli.common import add_json, add_run_id, print_result
 from permead.settings.bench import read_bench
 from permead.store import runs
@@ -22,5 +22,5 @@ def run(args: Namespace) -> None:
         document = runs.get_revision(connection, args.id, args.revision).document
     if document["state"] == "running":
         with suppress(NoDaemonError):
-            document = call(bench, "GET", f"/api/runs/{args.id}")
+            document = call_for_result(bench, "GET", f"/api/runs/{args.id}")
     print_result(document, args.json)

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from permead.cli.automatic_export import automatic_export
-from permead.cli.client import NoDaemonError, call, daemon_url
+from permead.cli.client import NoDaemonError, call_for_result, daemon_url
 from permead.cli.common import add_config, add_json, print_result
 from permead.cli.watch import watch
 from permead.datasheet import shown
@@ -16,6 +16,7 @@ from permead.methods.analysis import analyse
 from permead.records import Document
 from permead.reports.describe import describe
 from permead.reports.text import printable
+from permead.results import Result
 from permead.settings.bench import Bench, read_bench
 from permead.settings.files import read_toml
 
@@ -44,7 +45,8 @@ def run(args: Namespace) -> int:
                 documents.append(start(test.data))
             except InputError as error:
                 begun = f" (the {len(documents)} before it are stored)" if documents else ""
-                raise InputError(f"{test.file}: {error}{begun}") from None
+                named = [InputError(f"{test.file}: {each}{begun}") for each in error.each]
+                raise InputError.of(named) from None
     failed = False
     for document in documents:
         if args.wait and document["state"] == "running":
@@ -60,7 +62,7 @@ def run(args: Namespace) -> int:
 
 
 @contextmanager
-def _starter(bench: Bench, needs_daemon: bool) -> Iterator[Callable[[Document], Document]]:
+def _starter(bench: Bench, needs_daemon: bool) -> Iterator[Callable[[Document], Result]]:
     with ExitStack() as stack:
         for tries_left in reversed(range(_TRIES)):
             try:
@@ -69,7 +71,7 @@ def _starter(bench: Bench, needs_daemon: bool) -> Iterator[Callable[[Document], 
                 if needs_daemon:
                     raise
             else:
-                yield lambda test: call(bench, "POST", "/api/runs", test)
+                yield lambda test: call_for_result(bench, "POST", "/api/runs", test)
                 return
             from permead.runner.offline import storing  # large, and not needed with a daemon
 
@@ -84,7 +86,7 @@ def _starter(bench: Bench, needs_daemon: bool) -> Iterator[Callable[[Document], 
                 return
 
 
-def _followed(bench: Bench, run_id: int) -> Document:
+def _followed(bench: Bench, run_id: int | None) -> Result:
     try:
         return watch(bench, run_id)
     except KeyboardInterrupt:
@@ -92,11 +94,11 @@ def _followed(bench: Bench, run_id: int) -> Document:
         raise
 
 
-def _in_one_line(document: Document) -> str:
+def _in_one_line(document: Result) -> str:
     fact = next(each for each in describe(document).headline.rows if each.value is not None)
     result = f"{fact.label} {shown(fact.value, fact.format)} {fact.unit}".strip()
-    if document["state"] == "running":
-        result = document["phase"]
-    verdict = "" if document["state"] == "running" else f" ({document['verdict']})"
+    outcome = (
+        document["phase"] if document["state"] == "running" else f"{result} ({document['verdict']})"
+    )
     about = " ".join(filter(None, (document["sample"].get("id"), document["method"])))
-    return printable(f"run {document['id']}  {about}: {result}{verdict}")
+    return printable(f"run {document['id']}  {about}: {outcome}")

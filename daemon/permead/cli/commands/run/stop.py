@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.client import call
+from permead.cli.client import call_for_result
 from permead.cli.common import add_json, add_run_id, print_result
 from permead.settings.bench import read_bench
 
@@ -13,4 +13,6 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    print_result(call(read_bench(args.config), "POST", f"/api/runs/{args.id}/stop"), args.json)
+    print_result(
+        call_for_result(read_bench(args.config), "POST", f"/api/runs/{args.id}/stop"), args.json
+    )
