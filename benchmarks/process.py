@@ -43,6 +43,9 @@ class Targets:
     def under(self, what: str, value: float, limit: float, unit: str = "") -> None:
         self._show(what, value, unit, f"under {limit:g}", value < limit)
 
+    def at_most(self, what: str, value: float, limit: float, unit: str = "") -> None:
+        self._show(what, value, unit, f"at most {limit:g}", value <= limit)
+
     def at_least(self, what: str, value: float, limit: float, unit: str = "") -> None:
         self._show(what, value, unit, f"at least {limit:g}", value >= limit)
 

@@ -1,4 +1,4 @@
-"""permead, QCoDeS, PyMeasure and a bare loop, each flat out on the same eight instruments."""
+"""permead, QCoDeS, PyMeasure and a bare epoll loop, flat out on the same eight instruments."""
 
 import argparse
 import asyncio
@@ -33,6 +33,15 @@ class Score(NamedTuple):
     cpu_s: float
     memory_mb: float
 
+    @property
+    def rate(self) -> float:
+        return self.readings / self.seconds
+
+    @property
+    def cpu_us(self) -> float:
+        """For each reading."""
+        return 1e6 * self.cpu_s / self.readings
+
 
 async def run_permead(folder: Path, seconds: float, ports: list[str]) -> Score:
     """The whole daemon, publishing to a Mosquitto as it goes."""
@@ -61,8 +70,8 @@ def run(name: str, seconds: float, ports: list[str], peers_python: Path | None) 
     with scratch() as folder:
         if name == "permead":
             return asyncio.run(run_permead(folder, seconds, ports))
-        module, manner = _PEERS.get(name, ("bare_loop", "sequential"))
-        python = sys.executable if name == "bare" else peers_python or _install_peers()
+        module, manner = _PEERS.get(name, ("epoll_loop", "sequential"))
+        python = sys.executable if name == "epoll" else peers_python or _install_peers()
         command = [python, "-m", f"{__package__}.{module}", folder, str(seconds), manner, *ports]
         output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
         return Score(*json.loads(output.splitlines()[-1]))
@@ -79,36 +88,46 @@ def _install_peers() -> Path:
     return python
 
 
+def _show(name: str, scores: list[Score]) -> tuple[float, float]:
+    """Prints the medians, and returns those of the rate and of the CPU time for each reading."""
+    rate, cost = median(each.rate for each in scores), median(each.cpu_us for each in scores)
+    memory = median(each.memory_mb for each in scores)
+    print(f"{name:<20}{rate:>12.0f}{cost:>14.1f}{memory:>6.0f}", flush=True)
+    return rate, cost
+
+
+def _heading(title: str) -> None:
+    print(f"\n{title:<20}{'readings/s':>12}{'CPU µs each':>14}{'MB':>6}")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=5)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--latency-ms", type=float, default=0, help="before each reply")
-    parser.add_argument("--only", default=",".join(["permead", "bare", *_PEERS]))
+    parser.add_argument("--only", default=",".join(["permead", "epoll", *_PEERS]))
     parser.add_argument("--python", type=Path, help="one that has the peers installed")
     args = parser.parse_args()
     scores: dict[str, list[Score]] = {name: [] for name in args.only.split(",")}
     server = [sys.executable, "-m", f"{__package__}.balances", str(args.latency_ms / 1000)]
     with subprocess.Popen(server, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as balances:
         ports = balances.stdout.readline().decode().split()
-        for _ in range(args.rounds):  # in turns, so that a busy spell falls on all alike
+        for number in range(args.rounds):  # in turns, so that a busy spell falls on all alike
+            _heading(f"round {number + 1}")
             for name, each in scores.items():
                 each.append(run(name, args.seconds, ports, args.python))
+                _show(name, each[-1:])
 
+    _heading("medians")
     rate, cost = {}, {}
-    print(f"{'':<20}{'readings/s':>12}{'(range)':>18}{'CPU µs each':>14}{'MB':>6}")
-    for name, rounds in scores.items():
-        rates = [each.readings / each.seconds for each in rounds]
-        rate[name] = median(rates)
-        cost[name] = median(1e6 * each.cpu_s / each.readings for each in rounds)
-        spread, memory = f"{min(rates):.0f}–{max(rates):.0f}", max(r.memory_mb for r in rounds)
-        print(f"{name:<20}{rate[name]:>12.0f}{spread:>18}{cost[name]:>14.1f}{memory:>6.0f}")
+    for name, each in scores.items():
+        rate[name], cost[name] = _show(name, each)
     targets = Targets()
     if "permead" in rate and not args.latency_ms:  # with it, the instruments set the pace
         if fastest := max(rate.get(name, 0) for name in _PEERS):
             targets.at_least("readings/s against the fastest peer", rate["permead"] / fastest, 2)
-        if "bare" in cost:
-            targets.under("CPU a reading against the bare loop", cost["permead"] / cost["bare"], 2)
+        if "epoll" in cost:
+            targets.at_most("CPU against the epoll loop", cost["permead"] / cost["epoll"], 1.8)
     return targets.status
 
 
