@@ -11,6 +11,7 @@ from contextlib import suppress
 
 COUNT = 8
 _WEIGHTS = [b"S S %10.2f g\r\n" % random.Random(n).uniform(0, 2000) for n in range(997)]
+_IDENTITY = {b"I4\r\n": b'I4 A "1234567"\r\n', b"I2\r\n": b'I2 A "MS2002 2200.00 g"\r\n'}
 
 
 def serve(latency: float) -> None:
@@ -27,7 +28,7 @@ def serve(latency: float) -> None:
         for number, _ in poller.poll(max(0, replies[0][0] - time.monotonic()) if replies else -1):
             if client := clients.get(number):
                 if request := _received(client):
-                    reply = next(weights) if request == b"SI\r\n" else b'I4 A "1234567"\r\n'
+                    reply = next(weights) if request == b"SI\r\n" else _IDENTITY.get(request, b"ES\r\n")
                     replies.append((time.monotonic() + latency, client, reply))
                 else:
                     clients.pop(number).close()
