@@ -6,10 +6,10 @@ class StandpipeKeys(Keys):
 StandpipeKeys(table).head_end  # checked, and in SI
 """
 
-import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import (
     Any,
     ClassVar,
@@ -23,8 +23,7 @@ from typing import (
     overload,
 )
 
-from permead.errors import InputError
-from permead.settings.table import Table
+from permead.settings.table import Table, check_all, toml_value
 
 T = TypeVar("T", covariant=True)
 U = TypeVar("U")
@@ -32,9 +31,6 @@ K = TypeVar("K", bound="Keys")
 Shape = Literal[
     "text", "choice", "flag", "number", "quantity", "list", "pairs", "table", "rows", "named"
 ]
-
-_MOST_ERRORS = 50
-"""More than a form has fields. A file with more is not a test file, and is refused quickly."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +71,8 @@ class _More(TypedDict, total=False):
     """Another key that says the same thing. Only one of the two may be given."""
     rare: bool
     """A form folds it away, and a template leaves it out."""
+    in_template: bool
+    """A rig needs it, so a template fills it in, although other files do without."""
     per_test: bool
     """True of one specimen or one day, so a form does not carry it over to the next test."""
     read_by: tuple[str, ...]
@@ -100,16 +98,18 @@ class Key(Generic[T]):
     is_required: bool = False
     may_be_none: bool = False
     name: str = ""
+    attribute: str = ""
+    """Its name, with a leading underscore where a property of that name is derived from it."""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+        self.attribute, self.name = name, name.removeprefix("_")
 
     @property
     def help(self) -> str:
         """All that is said of it, for where it has no form around it."""
         other, example = self.more.get("instead_of"), self.more.get("example")
         parts = (self.label, self.hint, other and f"In place of {other}")
-        sample = example and f"For example: {json.dumps(example, ensure_ascii=False)}"
+        sample = example and f"For example: {toml_value(example)}"
         return " ".join(f"{each}." for each in (*parts, sample) if each)
 
     @overload
@@ -154,12 +154,8 @@ class Keys:
     def __init__(self, table: Table) -> None:
         self.table = table
         table.expect(keys_of(type(self)))
-        with _gathered() as attempt:
-            for each in keys_of(type(self)).values():
-                with attempt():
-                    vars(self)[each.name] = self._read(each)
-            with attempt(), suppress(_UnreadError):
-                self.cross_check()
+        steps = [partial(self._take, each) for each in keys_of(type(self)).values()]
+        check_all(*steps, self._check_what_was_read)
 
     def cross_check(self) -> None:
         """Fails where keys that are each sound do not agree."""
@@ -169,20 +165,24 @@ class Keys:
 
     def given(self) -> dict[str, Any]:
         """The values of the keys that the file has, in the order of their declaration."""
-        return {name: getattr(self, name) for name in keys_of(type(self)) if self.table.has(name)}
+        keys = keys_of(type(self)).values()
+        return {key.name: vars(self)[key.attribute] for key in keys if self.table.has(key.name)}
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: each for name, each in vars(self).items() if name != "table"}  # checkpoints
 
-    def _read(self, each: Key[object]) -> object:
-        if others := stand_ins(type(self), each.name):
-            self.table.one_of(each.name, *others, required=each.is_required)
+    def _take(self, each: Key[object]) -> None:
         table = self.table
-        if not table.has(each.name) and each.may_be_none:
-            return None
+        if others := stand_ins(type(self), each.name):
+            table.one_of(each.name, *others, required=each.is_required)
         if not table.has(each.name) and each.default is not None:
-            table = Table({each.name: each.default})
-        return each.kind.read(table, each.name)
+            table = Table({each.name: each.default}, table.file)
+        is_none = each.may_be_none and not table.has(each.name)
+        vars(self)[each.attribute] = None if is_none else each.kind.read(table, each.name)
+
+    def _check_what_was_read(self) -> None:
+        with suppress(_UnreadError):
+            self.cross_check()
 
 
 def keys_of(keys: type[Keys]) -> dict[str, Key[Any]]:
@@ -192,31 +192,3 @@ def keys_of(keys: type[Keys]) -> dict[str, Key[Any]]:
 
 def stand_ins(keys: type[Keys], name: str) -> list[str]:
     return [each.name for each in keys_of(keys).values() if each.more.get("instead_of") == name]
-
-
-def read_each(keys: type[K], tables: Iterable[Table]) -> list[K]:
-    found = []
-    with _gathered() as attempt:
-        for each in tables:
-            with attempt():
-                found.append(keys(each))
-    return found
-
-
-@contextmanager
-def _gathered() -> Iterator[Callable[[], Any]]:
-    """Each `with attempt():` goes on after an error. The first is raised, with the others."""
-    errors: list[InputError] = []
-
-    @contextmanager
-    def attempt() -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            errors.extend(error.each)
-            if len(errors) >= _MOST_ERRORS:
-                raise InputError.of(errors) from None
-
-    yield attempt
-    if errors:
-        raise InputError.of(errors)

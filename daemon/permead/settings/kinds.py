@@ -1,10 +1,13 @@
 """The kinds of value that a key may have."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from os.path import expanduser
+from pathlib import Path
 
 from permead.physics import water
-from permead.settings.keys import K, Keys, Kind, read_each
-from permead.settings.table import SIGNS, Sign, Table
+from permead.settings.keys import K, Keys, Kind, U
+from permead.settings.table import SIGNS, Sign, Table, read_each
 from permead.units import Quantity
 
 TEXT = Kind("text", Table.text)
@@ -63,6 +66,12 @@ WATER_TEMPERATURE = quantity("temperature", sign="any").where(
 )
 
 
+def folder(problem: str) -> Kind[Path]:
+    name = TEXT.where(lambda text: "\0" not in text, "relative to this file", problem)
+    expanded = name.then(expanduser)  # unlike Path.expanduser, it never raises
+    return name.read_by(lambda table, key: table.folder / expanded.read(table, key))
+
+
 def table(keys: type[K]) -> Kind[K]:
     return Kind("table", lambda parent, name: keys(parent.table(name)), keys=keys)
 
@@ -70,6 +79,17 @@ def table(keys: type[K]) -> Kind[K]:
 def rows(keys: type[K]) -> Kind[list[K]]:
     """Tables in double brackets, such as `[[trials]]`."""
     return Kind("rows", lambda parent, name: read_each(keys, parent.tables(name)), keys=keys)
+
+
+def named(keys: type[K]) -> Kind[dict[str, K]]:
+    """Tables whose names the user chooses, such as `[rigs.NAME]`."""
+    return Kind("named", partial(read_named, keys), keys=keys)
+
+
+def read_named(read: Callable[[Table], U], parent: Table, key: str) -> dict[str, U]:
+    tables = parent.table(key)
+    found = read_each(lambda name: read(tables.table(tables.checked_name(name, name))), tables.data)
+    return dict(zip(tables.data, found, strict=True))
 
 
 def read_elsewhere(keys: type[Keys]) -> Kind[None]:

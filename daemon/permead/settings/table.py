@@ -1,18 +1,51 @@
 """A table of settings that checks each value as it is read, and knows which keys nobody read."""
 
 import difflib
+import json
 import re
-from collections.abc import Iterable
-from typing import Any, Literal, NoReturn
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, NoReturn, TypeVar
 
 from permead import units
 from permead.errors import InputError
 from permead.records import Document
 from permead.units import Quantity
 
+T = TypeVar("T")
+U = TypeVar("U")
 Sign = Literal["positive", "not negative", "any"]
 SIGNS = {"positive": "more than zero", "not negative": "zero or more", "any": ""}
 _LARGEST, _SMALLEST = 1e15, 1e-20
+_MOST_ERRORS = 50
+"""More than a form has fields. A file with more is not a test file, and is refused quickly."""
+
+
+def read_each(read: Callable[[T], U], items: Iterable[T]) -> list[U]:
+    """Goes on after an error, and raises them all together, with one for each key."""
+    found: list[U] = []
+    errors: dict[str, InputError] = {}
+    for item in items:
+        try:
+            found.append(read(item))
+        except InputError as error:
+            for each in error.each:
+                errors.setdefault(each.field or str(each), each)
+            if len(errors) >= _MOST_ERRORS:
+                break
+    if errors:
+        raise InputError.of(list(errors.values()))
+    return found
+
+
+def check_all(*steps: Callable[[], object]) -> None:
+    read_each(lambda step: step(), steps)
+
+
+def toml_value(value: object) -> str:
+    """Text, a number, a flag or a list of these. TOML writes them as JSON does, but for DEL."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -36,16 +69,21 @@ class Table:
     def __init__(self, data: Document, file: str = "", path: tuple[str, ...] = ()) -> None:
         self.data = data
         self.file = file
-        self._path = path
+        self.path = path
         self._known: set[str] = set()
         self._children: dict[tuple[str, ...], Table] = {}
 
+    @property
+    def folder(self) -> Path:
+        """That of its file, to which the paths in it are relative."""
+        return Path(self.file).parent.absolute()
+
     def fail(self, key: str, message: str) -> NoReturn:
-        table = f"[{'.'.join(self._path)}] " if self._path else ""
-        if self._path and isinstance(self._path[-1], _Ordinal):
-            table = f"[[{'.'.join(self._path[:-1])}]] number {self._path[-1]}, "
+        table = f"[{'.'.join(self.path)}] " if self.path else ""
+        if self.path and isinstance(self.path[-1], _Ordinal):
+            table = f"[[{'.'.join(self.path[:-1])}]] number {self.path[-1]}, "
         file = f"{self.file}: " if self.file else ""
-        raise InputError(f"{file}{table}{key}: {message}", ".".join((*self._path, key)))
+        raise InputError(f"{file}{table}{key}: {message}", ".".join((*self.path, key)))
 
     def has(self, key: str) -> bool:
         self._known.add(key)
@@ -53,6 +91,10 @@ class Table:
 
     def expect(self, keys: Iterable[str]) -> None:
         self._known.update(keys)
+
+    def disallow(self, *keys: str) -> None:
+        """Keys that were expected, but are of no use beside the others."""
+        self._known.difference_update(keys)
 
     def one_of(self, *keys: str, required: bool = True) -> str | None:
         """Which of several keys that say the same thing is given."""
@@ -174,23 +216,24 @@ class Table:
         self._children.clear()
 
     def reject_unknown_keys(self) -> None:
-        for key in self.data:
-            if key not in self._known:
-                self.fail(key, f"is not a key that is used here; {suggest(key, self._known)}")
-        for child in self._children.values():
-            child.reject_unknown_keys()
+        own = [partial(self._reject, key) for key in self.data if key not in self._known]
+        check_all(*own, *(child.reject_unknown_keys for child in self._children.values()))
+
+    def _reject(self, key: str) -> None:
+        self.fail(key, f"is not a key that is used here; {suggest(key, self._known)}")
 
     def missing(self, *keys: str) -> NoReturn:
         unread = {key.lower(): key for key in self.data if key not in self._known}
         for key in keys:
             for close in difflib.get_close_matches(key, unread, 1, 0.8):
+                self._known.add(unread[close])  # one mistake, one message
                 self.fail(key, f"is missing; if {unread[close]} is meant for it, spell it {key}")
         self.fail(keys[0], "is missing; add it" + "".join(f", or {key}" for key in keys[1:]))
 
     def _child(self, key: str, data: object, *step: str) -> "Table":
         if not isinstance(data, dict):
-            self.fail(key, f"should be a table, written [{'.'.join((*self._path, key))}]")
-        return self._children.setdefault(step, Table(data, self.file, (*self._path, *step)))
+            self.fail(key, f"should be a table, written [{'.'.join((*self.path, key))}]")
+        return self._children.setdefault(step, Table(data, self.file, (*self.path, *step)))
 
     def values(self, key: str) -> list[Any]:
         values = self.raw(key, [])
