@@ -16,6 +16,7 @@ _STATUSES = ((NotFoundError, 404), (ConflictError, 409), (InputError, 400), (Per
 class Refusal(BaseModel):
     error: str = Field(description="What is wrong, and what to do about it.")
     field: str | None = Field(description="The dotted key at fault, such as specimen.length.")
+    errors: list["Refusal"] = Field([], description="All of them, where there are several.")
 
 
 def refusal(
@@ -32,6 +33,9 @@ async def explain(request: Request, error: Exception) -> JSONResponse:
         if field := ".".join(map(str, first["loc"][1:])):
             return refusal(400, f"{field}: {first['msg']}", field)
         return refusal(400, "send a JSON object, with `Content-Type: application/json`")
+    if isinstance(error, InputError) and error.each[1:]:
+        errors = [{"error": str(each), "field": each.field} for each in error.each]
+        return JSONResponse({**errors[0], "errors": errors}, 400)
     for kind, status in _STATUSES:
         if isinstance(error, kind):
             return refusal(status, str(error), getattr(error, "field", None))

@@ -1,75 +1,64 @@
-"""The test file and the result document, for the OpenAPI description.
+"""Test files and results in the OpenAPI description, from each method's keys and result type.
 
-These only describe. Each method checks its own keys, and adds its own to the result.
+These only describe: each method checks its own keys. They are made only when they are asked for.
 """
 
+from functools import reduce
+from operator import or_
 from typing import Annotated, Any
 
-from pydantic import WithJsonSchema
+from pydantic import GetPydanticSchema, TypeAdapter
 
-from permead.methods.registry import METHODS
+from permead.methods.registry import METHODS, method_named
 from permead.records import Document
-from permead.settings.keys import keys_of
-from permead.settings.test_file import SampleKeys
+from permead.settings.keys import Key, Keys, keys_of, stand_ins
+
+_TYPES = {"flag": "boolean", "number": ["number", "string"], "list": "array", "pairs": "array"}
 
 
-def _table(description: str, required: tuple[str, ...] = (), /, **keys: Document) -> Document:
-    shape = {"type": "object", "description": description, "properties": keys}
-    return shape | ({"required": list(required)} if required else {})
+def _table(keys: type[Keys] | None) -> Document:
+    if keys is None:
+        return {"type": "object"}
+    declared = keys_of(keys)
+    ways = [[name, *stand_ins(keys, name)] for name, each in declared.items() if each.is_required]
+    either = [{"oneOf": [{"required": [name]} for name in each]} for each in ways if each[1:]]
+    return {
+        "type": "object",
+        "properties": {name: _key(each) for name, each in declared.items()},
+        "required": [each[0] for each in ways if not each[1:]],
+        "additionalProperties": keys.is_open,
+    } | ({"allOf": either} if either else {})
 
 
-def _optional(kind: str, description: str, **more: Any) -> Document:
-    return {"type": [kind, "null"], "description": description, **more}
+def _key(key: Key[object]) -> Document:
+    kind, example = key.kind, key.more.get("example")
+    shape: Document = {
+        "table": _table(kind.keys),
+        "rows": {"type": "array", "items": _table(kind.keys)},
+        "choice": {"enum": list(kind.choices)},
+    }.get(kind.shape, {"type": _TYPES.get(kind.shape, ["string", "number"])})
+    takes = ", ".join(filter(None, (" or ".join(kind.measures), kind.limits)))
+    about = {
+        "title": key.label,
+        "description": key.help + (f" It takes: {takes}." if takes else ""),
+        "default": key.default,
+        "examples": None if example is None else [example],
+    }
+    return shape | {name: value for name, value in about.items() if value is not None}
 
 
-_TEXT: Document = {"type": "string"}
-_METHOD: Document = {"enum": list(METHODS)}
-_SAMPLE = _table("What was tested.", (), **dict.fromkeys(keys_of(SampleKeys), _TEXT))
+def _test_file(*_: object) -> Document:
+    files = {name: _table(method_named(name).keys) for name in METHODS}
+    for name, file in files.items():
+        file["title"], file["properties"]["method"] = method_named(name).title, {"const": name}
+    about = 'A test file\'s content. A quantity is text with its unit, as in "10.16 ± 0.02 cm".'
+    return {"description": about, "oneOf": list(files.values())}
 
-_TEST = _table(
-    'A test file\'s content. A quantity is text with its unit, as in "10.16 ± 0.02 cm".',
-    ("method",),
-    method=_METHOD,
-    rig=_TEXT | {"description": "Of the bench file, for a live run."},
-    sample=_SAMPLE,
-    specimen=_table("Its size and, for the void ratio, its mass."),
-    test=_table("The method's own settings."),
-    trials={"type": "array", "items": _table("A row of a sheet, in place of a rig.")},
-) | {
-    "examples": [
-        {
-            "method": "falling-head",
-            "sample": {"project": "SR1820", "id": "2"},
-            "specimen": {"area": "50 cm2", "length": "10 cm"},
-            "test": {"standpipe_area": "1 cm2", "temperature": "20 degC"},
-            "trials": [{"head_start": "100 cm", "head_end": "50 cm", "time": "140 s"}],
-        }
-    ]
-}
 
-_FINDING = _table(
-    "Something to know before the result is used.",
-    ("code", "severity", "message"),
-    code=_TEXT,
-    severity={"enum": ["note", "warning", "error"]},
-    message=_TEXT,
-)
-_RESULT = _table(
-    "The result document. A key ends in its unit, and what is unknown is null.",
-    ("id", "method", "rig", "state", "phase", "sample", "findings", "verdict"),
-    id=_optional("integer", "The run's number."),
-    method=_METHOD,
-    rig=_optional("string", "Null for a typed sheet."),
-    state={"enum": ["running", "complete", "stopped", "failed"]},
-    phase=_optional("string", "While it is running."),
-    revision={"type": "integer"},
-    sample=_SAMPLE,
-    k_ref_m_s=_optional("number", "k at the reference temperature, in a permeability test."),
-    ci95_m_s=_optional("array", "The two ends of its 95 % interval.", items={"type": "number"}),
-    trials={"type": "array", "items": {"type": "object"}},
-    findings={"type": "array", "items": _FINDING},
-    verdict={"enum": ["valid", "suspect", "invalid"]},
-)
+def _result(_: object, describe: Any) -> Any:
+    types = dict.fromkeys(method_named(name).family.result for name in METHODS)
+    return describe(TypeAdapter(reduce(or_, types)).core_schema)
 
-TestFile = Annotated[Document, WithJsonSchema(_TEST)]
-Result = Annotated[Document, WithJsonSchema(_RESULT)]
+
+TestFile = Annotated[Document, GetPydanticSchema(get_pydantic_json_schema=_test_file)]
+Result = Annotated[Any, GetPydanticSchema(get_pydantic_json_schema=_result)]

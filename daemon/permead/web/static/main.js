@@ -2,6 +2,7 @@
 
 import { el, fill, setText } from "./lib/dom.js";
 import { clockTime } from "./lib/format.js";
+import { loadMethods } from "./lib/methods.js";
 import { startRouter } from "./lib/router.js";
 import { followStatus, onStatus } from "./lib/status.js";
 
@@ -34,4 +35,5 @@ onStatus((news) => {
 });
 
 followStatus();
+await loadMethods();
 startRouter(document.querySelector("main"), document.querySelector("nav"));

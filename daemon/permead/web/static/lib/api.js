@@ -3,10 +3,10 @@
 const PATIENCE_MS = 30000;
 
 export class ApiError extends Error {
-  /** `field` is the dotted key at fault. `status` is 0 when the daemon did not answer. */
-  constructor(message, status, field = null) {
+  /** `field` is the dotted key at fault. `status` is 0 when the daemon did not answer. `errors` lists several. */
+  constructor(message, status, { field = null, errors } = {}) {
     super(message);
-    Object.assign(this, { status, field });
+    Object.assign(this, { status, field, errors: errors?.map((each) => ({ message: each.error, field: each.field })) });
   }
 }
 
@@ -26,7 +26,7 @@ export async function request(path, options) {
   if (response.ok) return response;
   if (response.status === 401) location.reload(); // the token has changed: sign in again
   const body = await response.json().catch(() => ({}));
-  throw new ApiError(body.error ?? `The daemon answered ${response.status}.`, response.status, body.field);
+  throw new ApiError(body.error ?? `The daemon answered ${response.status}.`, response.status, body);
 }
 
 export async function get(path, query, patience = PATIENCE_MS) {

@@ -2,30 +2,14 @@
 
 import { get, post } from "./api.js";
 import { button, el, fill } from "./dom.js";
-import { ask, pairsText } from "./form.js";
+import { textOf } from "./field.js";
+import { ask } from "./form.js";
 import { dateAndTime } from "./format.js";
+import { METHODS, fieldsOf } from "./methods.js";
 import { latestStatus } from "./status.js";
 
-export const CHECK_METHOD = "apparatus-check";
-
-const STANDPIPE = [
-  { name: "test.standpipe_diameter", label: "Standpipe diameter", example: "3 ± 0.02 mm" },
-  { name: "test.standpipe_area", label: "Standpipe area", hint: "In place of its diameter" },
-];
-const WATER = { name: "test.temperature", label: "Water temperature", example: "22 degC" };
-const watchFor = (example) => ({ name: "test.duration", label: "Watch for", example, hint: `Empty: ${example}` });
-const readFor = (example) => ({ name: "test.steady_for", label: "Read for", example, hint: `Empty: ${example}` });
-
-/** For each procedure: its fields, and its button's label where a check has two ways. */
-const PROCEDURES = {
-  zero: { fields: [readFor("30 s")] },
-  "standpipe-leak": { fields: [...STANDPIPE, watchFor("24 h")] },
-  "beaker-leak": { fields: [watchFor("1 h")] },
-  compliance: { fields: [...STANDPIPE, { name: "test.volume", label: "Water to add", example: "4 ± 0.02 mL", hint: "Enough to raise the level by about 50 cm" }, readFor("10 s")] },
-  "empty-cell-flows": { way: "By flows", fields: [{ name: "test.flows", label: "Flows", choices: ["3", "2"] }, WATER, readFor("20 s")] },
-  "empty-cell-fall": { way: "By a fall", fields: [...STANDPIPE, WATER] },
-};
-const TAPPINGS = { name: "test.tappings", label: "The two heads are read", kind: "json", choices: [["true", "At tappings in the soil"], ["false", "Outside the stones"]] };
+/** The buttons' labels, where a check has two procedures. */
+const WAYS = { "empty-cell-flows": "By flows", "empty-cell-fall": "By a fall" };
 
 /** Returns `{ node, refresh() }`. */
 export function checksView(rig) {
@@ -41,29 +25,31 @@ function row(rig, check) {
   const { title, value, origin, run, time, remark, procedures } = check;
   const source = run ? el("a", { href: `#/runs/${run}` }, `run ${run}`) : origin?.split(",")[0];
   const about = value === null ? "Not on record" : [time && `${dateAndTime(time)}, `, "from ", source];
-  const start = (each) => button(procedures.length > 1 ? PROCEDURES[each.procedure].way : "Check", () => askCheck(rig, check, each));
+  const start = (each) => button(procedures.length > 1 ? WAYS[each.procedure] : "Check", () => askCheck(rig, check, each));
   return el(
     "li",
     { "aria-label": title },
-    el("div", {}, el("strong", {}, title), " ", Array.isArray(value) ? pairsText(value) : value, el("small", { class: "muted" }, about, remark && `. ${remark}`)),
+    el("div", {}, el("strong", {}, title), " ", textOf(value ?? "", "pairs"), el("small", { class: "muted" }, about, remark && `. ${remark}`)),
     el("div", { class: "actions" }, procedures.map(start)),
   );
 }
 
 function askCheck(rig, { check }, { procedure, title, preparation }) {
   const roles = latestStatus()?.rigs[rig] ?? {};
-  const own = PROCEDURES[procedure].fields.filter((each) => each !== WATER || !roles.temperature);
+  const method = Object.keys(METHODS).find((name) => METHODS[name].family === "apparatus");
+  const own = fieldsOf(method, "test").filter((each) => each.only_in?.includes(procedure) && !each.read_by?.some((role) => role in roles));
+  const standIn = own.find((each) => each.instead_of);
   ask({
     title: `${title}: ${rig}`,
     text: preparation,
-    fields: [...(check === "empty-cell" && roles.head_upper ? [TAPPINGS] : []), ...own, { name: "sample.tested_by", label: "By" }],
+    fields: [...own, { name: "sample.tested_by", label: "By" }],
     confirm: "Start the check",
     act({ test = {}, sample }) {
       // With no standpipe, the daemon would take this for the check of the outflow.
-      if (own.includes(STANDPIPE[0]) && !test.standpipe_diameter && !test.standpipe_area) {
-        throw Object.assign(new Error("Give the standpipe's diameter or its area."), { field: STANDPIPE[0].name });
+      if (standIn && !test[standIn.instead_of] && !test[standIn.name.replace("test.", "")]) {
+        throw Object.assign(new Error("Give the standpipe's diameter or its area."), { field: `test.${standIn.instead_of}` });
       }
-      return post("api/runs", { method: CHECK_METHOD, rig, sample, test: { check, ...test } });
+      return post("api/runs", { method, rig, sample, test: { check, ...test } });
     },
   });
 }

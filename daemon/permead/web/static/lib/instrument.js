@@ -87,7 +87,7 @@ function askTare(name, status) {
 
 function askZero(channel, { zero, unit }, status) {
   const run = runUsing(status, (each) => each === channel);
-  const flag = (name, label, no, yes) => ({ name, label, kind: "json", choices: [["", no], ["true", yes]] });
+  const flag = (name, label, no, yes) => ({ name, label, shape: "flag", choices: [["", no], ["true", yes]] });
   const fields = [
     { name: "to", label: "Should read", example: `0 ${unit}`, hint: "Leave this empty for zero, or give a value with its unit." },
     zero && flag("clear", "Its present zero", "Replace it", "Remove it, and read as calibrated"),

@@ -2,10 +2,11 @@
 
 import { post } from "./api.js";
 import { badge, card, el, table } from "./dom.js";
-import { ask, listOf, pairsOf } from "./form.js";
-import { dateAndTime, scientific } from "./format.js";
+import { field } from "./field.js";
+import { ask } from "./form.js";
+import { dateAndTime, scientific, words } from "./format.js";
+import { METHODS, flatten, keysAlong, within } from "./methods.js";
 import { go } from "./router.js";
-import { fieldsOf, flatten, labelOf } from "./test-fields.js";
 
 export function revisionCard(revisions, shown) {
   const hasK = "k_ref_m_s" in revisions[0].result;
@@ -23,30 +24,32 @@ export function revisionCard(revisions, shown) {
   return card("Revisions", table(columns, rows));
 }
 
-/** The points of a consolidation test's constructions that an engineer may choose. */
-function picksOf({ steps }) {
-  const keys = { t90: "t90", t50: "t50", straight_from: "straight from", straight_to: "straight to" };
-  const times = (steps ?? []).flatMap(({ step }) => Object.entries(keys).map(([key, label]) => [`picks.${step}.${key}`, `Step ${step}, ${label}`]));
-  return steps ? [["picks.bend", "Stress at the curve's sharpest bend"], ...times] : [];
+/** The dotted names of a method's keys. A table for each load step is listed once for each of `steps`. */
+function namesOf(keys, steps) {
+  return keys.flatMap((key) => {
+    if (key.shape === "named") return steps.flatMap(({ step }) => namesOf(within(key, `${key.name}.${step}`), steps));
+    return key.shape === "table" ? namesOf(within(key), steps) : key.shape === "rows" ? [] : [key.name];
+  });
 }
 
-function typedValue(key, text, before) {
-  if (key === "apparatus.empty_cell") return pairsOf(text);
-  if (["true", "false"].includes(text) && (typeof before === "boolean" || key.startsWith("apparatus."))) return text === "true";
-  return Array.isArray(before) ? listOf(text) : text;
+function labelOf(method, name) {
+  const along = keysAlong(method, name);
+  const row = /\.(\d+)\./.exec(name)?.[1];
+  const table = (row || along[0]?.rare) && [along.at(-2)?.label, row].filter(Boolean).join(" ");
+  return [table, along.at(-1)?.label ?? words(name)].filter(Boolean).join(", ");
 }
 
 /** `latest` is the last of the run's revisions. */
 export function askAmendment({ test, result }) {
   const now = flatten(test);
   for (const { field, value } of result.fields ?? []) if (value) now[field] = value; // a worksheet's entries
-  const labels = Object.fromEntries([...fieldsOf(result.method).map((each) => [each.name, each.label]), ...picksOf(result)]);
-  const keys = [...new Set([...Object.keys(labels), ...Object.keys(now), "sample.remarks"])]
-    .filter((key) => !/^(method|rig|origins|open)\b/.test(key))
+  const declared = namesOf(METHODS[result.method].keys.filter((key) => (key.only_with ?? "rig") === "rig"), result.steps ?? []);
+  const keys = [...new Set([...declared, ...Object.keys(now)])]
+    .filter((key) => !/^(method|rig|open)$|\borigins\b/.test(key))
     .sort((a, b) => (b in now) - (a in now));
-  const choices = keys.map((key) => [key, (labels[key] ?? labelOf(key)) + (key in now ? `: ${now[key]}` : "")]);
-  const leaveOut = { name: "exclude_trials", label: "Trials to leave out", kind: "list", example: "2; 5" };
-  ask({
+  const choices = keys.map((key) => [key, labelOf(result.method, key) + (key in now ? `: ${now[key]}` : "")]);
+  const leaveOut = { name: "exclude_trials", label: "Trials to leave out", shape: "list", example: "2; 5" };
+  const dialog = ask({
     title: `Amend run ${result.id}`,
     text: "The result is worked out again as a new revision. The readings and earlier revisions are kept.",
     fields: [
@@ -58,12 +61,17 @@ export function askAmendment({ test, result }) {
     ],
     confirm: "Save revision",
     async act({ key, value, ...rest }) {
-      if (!key !== !value) throw Object.assign(new Error("Choose a value, and say what it should be."), { field: key ? "value" : "key" });
-      const set = key ? { [key]: typedValue(key, value, now[key]) } : {};
+      if (!key !== (value === undefined)) throw Object.assign(new Error("Choose a value, and say what it should be."), { field: key ? "value" : "key" });
+      const set = key ? { [key]: value } : {};
       const amended = await post(`api/runs/${result.id}/amend`, { set, ...rest }).catch((error) => {
-        throw Object.assign(error, { field: error.field === key ? "value" : error.field });
+        throw Object.assign(error, { field: error.field === key ? "value" : error.field, errors: null });
       });
       go(`runs/${result.id}?revision=${amended.revision}`);
     },
+  });
+  dialog.querySelector("[name=key]").addEventListener("change", ({ target }) => {
+    // The unit that is offered first is the one that the value has now.
+    const key = { ...keysAlong(result.method, target.value).at(-1), default: now[target.value] };
+    dialog.querySelector("[name=value]").closest(".field").replaceWith(field({ ...key, name: "value", label: "Correct value", required: true }));
   });
 }

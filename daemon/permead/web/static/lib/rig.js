@@ -1,11 +1,11 @@
 // A run in progress, large enough to read from across the room, with its buttons.
 
 import { get, post } from "./api.js";
-import { CHECK_METHOD } from "./checks.js";
 import { badge, button, el, fill, toast } from "./dom.js";
 import { ask } from "./form.js";
 import { duration, scientific, significant, words } from "./format.js";
 import { troubleWith } from "./freshness.js";
+import { METHODS } from "./methods.js";
 import { findingsInBrief } from "./report.js";
 
 /** Each is a label, the key of the live values that it needs, and its wording. */
@@ -19,6 +19,8 @@ const READOUTS = [
   ["Consolidated", "consolidation_pct", (live) => `${live.consolidation_from === "this step" ? "" : "≈ "}${live.consolidation_pct.toFixed(0)} %`],
   ["Next load", "next_stress_kpa", (live) => kilopascals(live.next_stress_kpa)],
 ];
+/** By family: what matters most while a run goes on. */
+const ANSWERS = { permeability: conductivity, consolidation: settlement, apparatus: instruction };
 
 /**
  * Returns `{ node, buttons, show(live, status) }` for the run whose live values these are.
@@ -26,6 +28,7 @@ const READOUTS = [
  */
 export function liveView(first, onResult) {
   const [values, findings] = [el("div", { class: "live" }), el("div")];
+  const { family, events } = METHODS[first.method];
   const now = { live: first, result: null, askedFor: null, askedAt: 0 };
 
   // The live values give only the findings' codes. Their words are in the result.
@@ -49,16 +52,16 @@ export function liveView(first, onResult) {
     fill(
       values,
       troubles.length > 0 && el("p", { class: "notice bad" }, staleWords(troubles)),
-      answer(live, now.result),
+      (ANSWERS[family] ?? otherValues)(live, now.result),
       progress(live),
-      readouts(live),
+      readouts(READOUTS, live),
       // Its line is always there, so that the buttons below do not move under a finger.
-      live.method !== CHECK_METHOD && el("p", { class: "prompt" }, live.message),
+      family !== "apparatus" && el("p", { class: "prompt" }, live.message),
     );
   }
 
   const buttons = [
-    first.method === "consolidation" && button("Next load", () => askNextLoad(now), "primary"),
+    events.includes("next") && button("Next load", () => askNextLoad(now), "primary"),
     button("Add note", () => askNote(first.run)),
     button("Stop", () => askStop(first), "danger"),
   ];
@@ -82,9 +85,11 @@ function staleWords(troubles) {
   return `These values are not live. ${troubles.map((each) => each.join(": ")).join("; ")}.`;
 }
 
-function answer(live, result) {
-  if (live.method === CHECK_METHOD) return instruction(live);
-  return live.method === "consolidation" ? settlement(live) : conductivity(live, result);
+/** A family with no display of its own shows its live values under their keys. */
+function otherValues(live) {
+  const shown = ["run", "elapsed_s", "progress", "time_left_s", ...READOUTS.map(([, key]) => key)];
+  const own = Object.keys(live).filter((key) => !shown.includes(key));
+  return readouts(own.map((key) => [words(key), key, () => significant(live[key])]), live);
 }
 
 /** In a check, what matters from across the room is what to do next. */
@@ -132,8 +137,8 @@ function progress(live) {
   );
 }
 
-function readouts(live) {
-  const given = READOUTS.filter(([, key]) => typeof live[key] === "number");
+function readouts(known, live) {
+  const given = known.filter(([, key]) => typeof live[key] === "number");
   const readout = ([label, , text]) => el("div", {}, el("dt", {}, label), el("dd", {}, text(live)));
   return el("dl", { class: "readouts" }, given.map(readout));
 }
@@ -157,7 +162,7 @@ function askNote(run) {
     title: `A note on run ${run}`,
     text: "It is stored with the time, and printed on the data sheet.",
     fields: [
-      { name: "text", label: "Note", kind: "long" },
+      { name: "text", label: "Note", shape: "long" },
       { name: "by", label: "By" },
     ],
     confirm: "Save note",

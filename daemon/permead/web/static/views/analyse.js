@@ -3,12 +3,13 @@
 import { address, download, request } from "../lib/api.js";
 import { button, card, el, fill, heading, toast } from "../lib/dom.js";
 import { downloadBar } from "../lib/downloads.js";
-import { field, form } from "../lib/form.js";
-import { words } from "../lib/format.js";
+import { field } from "../lib/field.js";
+import { form } from "../lib/form.js";
+import { METHODS, methodsFor } from "../lib/methods.js";
 import { reportView } from "../lib/report.js";
 import { addView } from "../lib/router.js";
 import { latestStatus } from "../lib/status.js";
-import { METHODS, testCards } from "../lib/test-fields.js";
+import { testCards } from "../lib/test-form.js";
 
 addView({
   path: "analyse",
@@ -17,10 +18,10 @@ addView({
   render(root) {
     const files = { log: null, test: null };
     const [chosen, cards, outcome] = [el("ul", { class: "files" }), el("div", { class: "stack" }), el("div", { class: "stack" })];
-    const choices = [["", "As the log says"], ...Object.keys(METHODS).map((each) => [each, words(each)])];
+    const choices = [["", "As the log says"], ...methodsFor().map((each) => [each, METHODS[each].title])];
     const method = field({ name: "method", label: "Method", choices });
     const typed = el("div", { class: "stack" }, card(null, el("div", { class: "fields" }, method)), cards);
-    method.addEventListener("change", ({ target }) => cards.replaceChildren(...(target.value ? testCards(target.value, {}) : [])));
+    method.addEventListener("change", ({ target }) => cards.replaceChildren(...(target.value ? testCards(target.value, { sources: ["log", "sheet"] }) : [])));
 
     function listFiles() {
       const row = ([kind, file]) =>

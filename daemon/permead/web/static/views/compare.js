@@ -3,7 +3,8 @@
 import { address, download, get } from "../lib/api.js";
 import { el, heading } from "../lib/dom.js";
 import { downloadBar } from "../lib/downloads.js";
-import { field, form } from "../lib/form.js";
+import { field } from "../lib/field.js";
+import { form } from "../lib/form.js";
 import { powers } from "../lib/format.js";
 import { reportView } from "../lib/report.js";
 import { addView } from "../lib/router.js";

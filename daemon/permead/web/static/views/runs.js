@@ -2,7 +2,8 @@
 
 import { address, download, get } from "../lib/api.js";
 import { badge, button, el, fill, heading, table } from "../lib/dom.js";
-import { field, valuesOf } from "../lib/form.js";
+import { field } from "../lib/field.js";
+import { valuesOf } from "../lib/form.js";
 import { dateAndTime, words } from "../lib/format.js";
 import { factText } from "../lib/report.js";
 import { addView, go } from "../lib/router.js";

@@ -3,7 +3,7 @@
 import { address, download, get, post } from "../lib/api.js";
 import { badge, button, card, el, fill, heading, table } from "../lib/dom.js";
 import { downloadBar } from "../lib/downloads.js";
-import { field } from "../lib/form.js";
+import { field } from "../lib/field.js";
 import { scientific, words } from "../lib/format.js";
 import { reportView } from "../lib/report.js";
 import { addView, go } from "../lib/router.js";

@@ -3,7 +3,8 @@
 import { get, post } from "../lib/api.js";
 import { balanceView } from "../lib/balance.js";
 import { button, card, el, fill, heading, setText, toast } from "../lib/dom.js";
-import { ask, field } from "../lib/form.js";
+import { field } from "../lib/field.js";
+import { ask } from "../lib/form.js";
 import { dateAndTime, words } from "../lib/format.js";
 import { reportView } from "../lib/report.js";
 import { addView } from "../lib/router.js";

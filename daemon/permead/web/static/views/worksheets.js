@@ -2,10 +2,11 @@
 
 import { get, post } from "../lib/api.js";
 import { badge, card, el, heading, table } from "../lib/dom.js";
-import { field, form } from "../lib/form.js";
+import { field } from "../lib/field.js";
+import { form } from "../lib/form.js";
 import { dateAndTime, words } from "../lib/format.js";
+import { fieldsOf } from "../lib/methods.js";
 import { addView, go } from "../lib/router.js";
-import { fieldsOf } from "../lib/test-fields.js";
 
 const COLUMNS = ["Sheet", "Opened", "Project", "Sample", "Method", "State"].map((label) => ({ label }));
 
@@ -16,7 +17,7 @@ addView({
   async render(root, { query }) {
     const { blank, open } = await get("api/worksheets");
     const method = field({ name: "method", label: "Worksheet", choices: blank.map((each) => [each.test.method, each.title]) });
-    const labels = fieldsOf(null).map((each) => field({ ...each, value: query[each.name.replace("sample.", "")] }));
+    const labels = fieldsOf(blank[0].test.method, "sample").filter((each) => !each.rare).map((each) => field({ ...each, value: query[each.name.replace("sample.", "")] }));
 
     async function openSheet(values) {
       if (!values.sample?.id) throw Object.assign(new Error("Name the sample, so that its results come together."), { field: "sample.id" });
