@@ -35,7 +35,7 @@ async def test_the_page_guides_a_check_and_shows_it_on_record(tmp_path):
         await page.get_by_role("link", name="Start a test").click()
         await page.get_by_text("Checks of the apparatus").last.click()
         await fill_in(page, {"Empty cell": "3 mm at 0.3 mL/s; 31 mm at 3 mL/s", "Leak": "1 g/h"})
-        await page.get_by_label("Thermometer").select_option("true")
+        await page.get_by_label("Thermometer in the flow").select_option("true")
         async with page.expect_request("**/api/runs") as sent:
             await page.route("**/api/runs", lambda route: route.fulfill(json={"id": 1}))
             await press(page, "Start")

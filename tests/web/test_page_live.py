@@ -77,8 +77,13 @@ async def test_a_run_from_the_form_to_its_pdf(tmp_path):
             await expect(card).to_contain_text("Last result")
             await expect(card).to_contain_text("Not checked, and not in the interval")
             await page.get_by_role("link", name="Start a test").click()
-            await expect(page.get_by_label("Length")).to_have_value("116,4 mm")
+            await expect(page.get_by_label("Length")).to_have_value("116,4")
+            await expect(unit_of(page, "Length")).to_have_value("mm")
             await expect(page.get_by_label("Sample", exact=True)).to_have_value("")
+
+
+def unit_of(page, label):
+    return page.get_by_label(label, exact=True).locator("+ select")
 
 
 class Unplugged(MtSicsBalance):
@@ -143,35 +148,40 @@ async def test_the_form_s_errors_stand_beside_their_fields(tmp_path):
             browsing(client.url, expected="status of 400") as page,
         ):
             await page.get_by_role("link", name="Start a test").click()
-            await fill_in(page, {"Diameter": "10 cm", "Length": "15"})
+            await page.get_by_text("More", exact=True).last.click()
+            await fill_in(page, {"Length": "15 g", "Reference temperature": "68"})
+            await page.get_by_text("More", exact=True).last.click()
             await press(page, "Start")
-            length = page.get_by_label("Length")
-            await expect(length).to_have_accessible_description(re.compile("^Length.*unit"))
-            await expect(length).to_be_focused()
+            diameter, length = (page.get_by_label(e, exact=True) for e in ("Diameter", "Length"))
+            await expect(diameter).to_have_accessible_description(re.compile("^Diameter is miss"))
+            await expect(length).to_have_accessible_description(re.compile("^Length.*is a mass"))
+            too_hot = page.get_by_text(re.compile("^Reference temperature is 68"))
+            await expect(too_hot).to_be_visible()
+            await expect(diameter).to_be_focused()
 
-            more = page.get_by_text("More settings")
-            await more.click()
-            await fill_in(page, {"Length": "15 cm", "Reference temperature": "68 degC"})
-            await more.click()
-            await press(page, "Start")
-            await expect(
-                page.get_by_text(re.compile("^Reference temperature is 68"))
-            ).to_be_visible()
-            await expect(length).to_have_accessible_description("")
+            await fill_in(page, {"Length": "15 ± 1 %", "Diameter": "4 in", "Trials": "0"})
+            await unit_of(page, "Reference temperature").select_option("°F")
+            async with page.expect_request("**/api/runs") as sent:
+                await press(page, "Start")
+            sent = (await sent.value).post_data_json
+            assert sent["specimen"] == {"diameter": "4 in", "length": "15 cm ± 1 %"}
+            assert sent["test"] == {"repeats": 0, "reference_temperature": "68 degF"}
+            await expect(page.locator("[aria-invalid=true]")).to_have_accessible_name("Trials")
 
             await page.get_by_label("Method").select_option("falling-head")
             await expect(page.get_by_label("Standpipe area")).to_be_visible()
-            await expect(length).to_have_value("15 cm")
+            await expect(diameter).to_have_value("4")
+            await expect(unit_of(page, "Diameter")).to_have_value("in")
             assert await client.api("/api/runs") == []
 
-            # What the form has no field for is shown too, and sent as it was.
+            # A rare key that is remembered is shown, and sent as it was.
             test = bench.tests["constant-head"]
             test["test"] |= {"correct_evaporation": False, "standard": "ASTM D2434", "repeats": 99}
             await client.api("/api/runs", test)
             await expect(page.get_by_text("cell-1 is busy with")).to_be_visible()
             await client.api("/api/runs/1/stop", {})
             await page.reload()
-            await expect(page.get_by_label("Correct evaporation")).to_be_visible()
+            await expect(page.get_by_label("Add evaporation back")).to_be_visible()
             await press(page, "Start")
             await until(lambda: page.url.endswith("/runs/2"))
             sent = (await client.api("/api/runs/2/revisions"))[0]["test"]["test"]

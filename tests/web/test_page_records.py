@@ -7,7 +7,9 @@ import re
 import pytest
 from playwright.async_api import expect
 
+from permead.methods.registry import method_named
 from permead_sim.benches.bench import as_toml
+from tests.new_method.test_declared_once import every_key
 from tests.support.browser import TABLET, browsing, fill_in, fits_the_screen, plot, press
 from tests.web.serving import FALL, FALL_LOG, HOSTILE, TOKEN, bench_file, serving, typed_sheet
 
@@ -140,3 +142,28 @@ async def test_signing_in_and_analysing_a_dropped_log(tmp_path):
         assert download.suggested_filename.endswith("result.json")
         saved = json.loads((await download.path()).read_text())
         assert saved["k_ref_m_s"] == pytest.approx(1e-5, rel=1e-3)
+
+
+async def test_the_forms_offer_every_key_and_take_trials_timed_by_hand(tmp_path):
+    async with serving(bench_file(tmp_path)) as client, browsing(client.url) as page:
+        await page.get_by_role("link", name="Analyse").click()
+        for method in ("consolidation", "constant-head", "falling-head"):
+            await page.get_by_label("Method").select_option(method)
+            await page.locator("details").evaluate_all("all => all.forEach(e => e.open = true)")
+            for add in await page.get_by_role("button", name="Add a row").all():
+                await add.evaluate("button => button.click()")
+            names = await page.locator("form [name]").evaluate_all("all => all.map(e => e.name)")
+            keys = every_key(method_named(method).keys)
+            typed = {
+                name
+                for name, key in keys.items()
+                if key.kind.shape not in ("table", "rows", "named")
+            }
+            assert {name.replace(".1.", ".") for name in names} == typed - {"rig"}
+
+        await fill_in(page, {"Specimen area": "50", "Length": "10", "Standpipe area": "1"})
+        trial = {"time": "200", "temperature": "20", "head_start": "100", "head_end": "36.788"}
+        for name, value in trial.items():
+            await page.locator(f'[name="trials.1.{name}"]').fill(value)
+        await press(page, "Analyse")
+        await expect(page.locator(".headline .figure")).to_contain_text("1.00 × 10⁻⁵")

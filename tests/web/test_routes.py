@@ -1,4 +1,5 @@
 import re
+import tomllib
 from urllib.parse import quote, unquote
 
 import jsonschema
@@ -6,6 +7,7 @@ import pytest
 from openapi_spec_validator import validate
 
 from permead_sim.benches.bench import as_toml
+from tests.released import offered
 from tests.web.serving import EXAMPLES, FALL, FALL_LOG, HOSTILE, bench_file, serving, typed_sheet
 
 
@@ -18,10 +20,17 @@ async def test_the_openapi_description_is_valid_and_explains_every_route(tmp_pat
             for each in (start["requestBody"], start["responses"]["201"])
         )
         others = [typed_sheet(f"liner/{each.stem}") for each in EXAMPLES.glob("liner/L1-[15]-*")]
-        for test in (*test_file["examples"], *others):
-            jsonschema.validate(test, test_file)
+        result |= {"components": description["components"]}
+        for test in (typed_sheet(), *others):
             jsonschema.validate(await client.api("/api/runs", test), result)
-    assert "k_ref_m_s" in result["properties"] and len(others) == 2
+    schemas = description["components"]["schemas"]
+    assert "k_ref_m_s" in schemas["PermeabilityResult"]["properties"] and len(others) == 2
+    files = jsonschema.Draft202012Validator(test_file)
+    for path in offered.FILES.glob("*.toml"):  # between them, they have every released key
+        if "method" in (test := tomllib.loads(path.read_text("utf-8"))):
+            files.validate(test)
+    assert not files.is_valid(typed_sheet(specimen={"lenght": "1 cm"}))
+    del result["components"]
     validate(description)
     paths = description["paths"]
     contract = ["/api/status", "/api/runs", "/metrics", "/healthz", "/api/runs/{run_id}"]

@@ -1,0 +1,1 @@
+"""A toy method, to copy from: the linear shrinkage of a bar of clay, read by a dial as it dries."""
