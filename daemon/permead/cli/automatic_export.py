@@ -15,16 +15,16 @@ def automatic_export(bench: Bench) -> Iterator[None]:
     if not settings.formats:
         yield
         return
-    from permead.exports.jobs import file_run  # large, and most benches have no need of it
-    from permead.exports.ledger import Ledger
+    from permead.exports.pending import PendingExports
 
-    Ledger(bench.data_dir, settings.formats)  # a new one must not count what follows as old
+    PendingExports(bench.data_dir, settings.formats)  # a new one must not count what follows as old
     yield
-    ledger = Ledger(bench.data_dir, settings.formats)
-    for result, name in ledger.due():
+    pending = PendingExports(bench.data_dir, settings.formats)
+    for result, name in pending.due():
         try:
-            print(f"Wrote {file_run(bench.data_dir, result, name, settings)}", file=sys.stderr)
+            path = export_to_folder(bench.data_dir, result, name, settings)
         except PermeadError as error:
             print(f"permead: an export waits, and will be tried again: {error}", file=sys.stderr)
         else:
-            ledger.enter(result, name)
+            print(f"Wrote {path}", file=sys.stderr)
+            pending.mark_done(result, name)

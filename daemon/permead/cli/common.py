@@ -1,7 +1,7 @@
 """Options and output that many commands share."""
 
 import json
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from permead.methods.permeability.result import PERMEABILITY
@@ -27,6 +27,11 @@ def add_run_id(parser: ArgumentParser) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False), flush=True)
+
+
+def print_answer(args: Namespace, value: object, *lines: str) -> None:
+    """The value with --json, and otherwise the lines."""
+    print(json.dumps(value, allow_nan=False) if args.json else "\n".join(lines), flush=True)
 
 
 def k_of(document: Result) -> float | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from permead.errors import InputError
-from permead.exports.files import is_stdout
+from permead.exports.files import is_stdout, refusing_unwritable
 from permead.exports.names import format_of
 from permead.records import Log
 from permead.results import Result
@@ -35,20 +35,17 @@ def output_path(given: str | None, inputs: Iterable[Path]) -> Path:
     path = Path(os.path.expanduser(given or "."))  # noqa: PTH111 (never raises)
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path} is named like a test or bench file; choose another name")
-    try:
+    with refusing_unwritable(path):
         if given and given.endswith(os.sep):
             path.mkdir(parents=True, exist_ok=True)
         target = Path(os.path.realpath(path))
         if not target.parent.is_dir() and not is_stdout(path):
             raise InputError(f"cannot write {path}: there is no folder {path.parent}; make it")
         for each in inputs:
-            if target == Path(os.path.realpath(each)) or (
-                path.exists() and each.exists() and path.samefile(each)
-            ):
+            is_same_file = path.exists() and each.exists() and path.samefile(each)
+            if is_same_file or target == Path(os.path.realpath(each)):
                 problem = f"{path} is one of the files that the result comes from"
                 raise InputError(f"{problem}; choose another name for the export")
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
     return path
 
 

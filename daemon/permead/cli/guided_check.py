@@ -48,11 +48,7 @@ def make_check(args: Namespace, check: str, **more: object) -> int:
         _tell("Press Enter when that is done.")
         sys.stdin.readline()
     run_id = call_for_result(bench, "POST", "/api/runs", test)["id"]
-    try:
-        document = watch(bench, run_id, instructs=True)
-    except KeyboardInterrupt:
-        _tell(f"The check goes on; `permead run stop {run_id}` ends it.")
-        raise
+    document = watch(bench, run_id, is_check=True)
     assert is_of(document, APPARATUS_CHECK)
     print_result(document, args.json)
     _tell(_whether_on_record(bench, args.rig, document))

@@ -6,11 +6,11 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
-from permead.cli.common import add_json, print_json
+from permead.cli.common import add_json, print_answer
 from permead.cli.export_options import add_export_options, output_path, style_of
 from permead.datasheet import Report
 from permead.errors import InputError
-from permead.exports.files import is_stdout, save
+from permead.exports.files import is_stdout, save_text
 from permead.exports.names import safe_name
 from permead.records import Document
 from permead.reports.text import as_text
@@ -40,10 +40,7 @@ def put_out(
         if is_stdout(written):
             return
         print(f"Wrote {written}", file=sys.stderr)
-    if args.json:
-        print_json(document)
-    else:
-        print(as_text(report))
+    print_answer(args, document, as_text(report))
 
 
 def _saved(
@@ -53,10 +50,8 @@ def _saved(
     if name not in _FORMATS:
         raise InputError(f"{path}: this report is saved as .pdf or .json; give one, or --format")
     if name == "json":
-        content = json.dumps(document, indent=2, allow_nan=False).encode() + b"\n"
-        return save(
-            lambda file: file.writelines([content]), path, f"{safe_name(report.title)}.json"
-        )
+        text = json.dumps(document, indent=2, allow_nan=False) + "\n"
+        return save_text(text, path, f"{safe_name(report.title)}.json")
     if args.json and is_stdout(path):
         raise InputError("--json takes standard output; give --output a file")
     from permead.exports.formats import export_report  # large

@@ -15,11 +15,20 @@ _LONGEST_SILENCE_S = 60
 """How long a daemon may be away, as it is during a restart."""
 
 
-def watch(bench: Bench, run_id: int | None, instructs: bool = False) -> Result:
+def watch(bench: Bench, run_id: int | None, is_check: bool = False) -> Result:
     """Shows the run's live values on standard error until it ends, and returns its result.
 
-    Where it `instructs`, each new message is given lines of its own, so that none is cut short.
+    A check's messages instruct the operator, so each gets lines of its own and none is cut short.
     """
+    try:
+        return _follow(bench, run_id, is_check)
+    except KeyboardInterrupt:
+        what = "check" if is_check else "run"
+        print(f"\nThe {what} goes on; `permead run stop {run_id}` ends it.", file=sys.stderr)
+        raise
+
+
+def _follow(bench: Bench, run_id: int | None, is_check: bool) -> Result:
     clear = CLEAR_LINE if sys.stderr.isatty() else ""
     phase, told, shown_at, heard_at = None, None, 0.0, time.monotonic()
     while True:
@@ -28,7 +37,7 @@ def watch(bench: Bench, run_id: int | None, instructs: bool = False) -> Result:
                 print(clear, end="", file=sys.stderr)
                 return call_for_result(bench, "GET", f"/api/runs/{run_id}")
             heard_at = time.monotonic()
-            if instructs and (message := live.pop("message", None)) and message != told:
+            if is_check and (message := live.pop("message", None)) and message != told:
                 told = message
                 print(f"{clear}\n{textwrap.fill(message, 96)}", file=sys.stderr, flush=True)
             if clear:

@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 from permead import __version__
 from permead.exports.ags.keys import NOT_STATED, Keys, identity_of
 from permead.exports.ags.text import as_text, ascii_line
+from permead.exports.data_sheet import caution
 from permead.exports.record import Record
-from permead.exports.sheet import caution
 from permead.methods.ags import Group, Row
 from permead.methods.registry import method_named
 from permead.methods.worksheets.ags import grading

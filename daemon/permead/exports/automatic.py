@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from permead.errors import PermeadError
 from permead.exports.background import in_background
-from permead.exports.jobs import file_run
-from permead.exports.ledger import Ledger, RunRevision
+from permead.exports.jobs import export_to_folder
+from permead.exports.pending import PendingExports, RunRevision
 from permead.records import Document
 from permead.results import Result
 from permead.runner.running_bench import RunningBench
@@ -22,7 +22,7 @@ class Exporter:
 
     def __init__(self, service: RunningBench) -> None:
         self._data_dir, self._settings = service.bench.data_dir, service.bench.export
-        self._ledger = Ledger(self._data_dir, self._settings.formats)
+        self._pending = PendingExports(self._data_dir, self._settings.formats)
         self._problem: str | None = None
         self._wake = asyncio.Event()
         service.runner.result_listeners.append(self._on_result)
@@ -33,7 +33,7 @@ class Exporter:
         while True:
             self._wake.clear()
             # One file that fails does not hold up the others.
-            outcomes = [await self._export(*each) for each in self._ledger.due()]
+            outcomes = [await self._export(*each) for each in self._pending.due()]
             problem = next(filter(None, outcomes), None)
             if problem and problem != self._problem:
                 log.error("an export waits, and will be tried again: %s", problem)
@@ -44,22 +44,24 @@ class Exporter:
 
     def _on_result(self, document: Result) -> None:
         assert document["id"] is not None
-        self._ledger.waiting.append(RunRevision(document["id"], document["revision"]))
+        self._pending.waiting.append(RunRevision(document["id"], document["revision"]))
         self._wake.set()
 
     async def _export(self, result: RunRevision, name: str) -> str | None:
         """Returns what went wrong."""
         try:
-            path = await in_background(file_run, self._data_dir, result, name, self._settings)
+            path = await in_background(
+                export_to_folder, self._data_dir, result, name, self._settings
+            )
         except (PermeadError, OSError) as error:
             return f"run {result.run_id} as {name}: {error}"
-        self._ledger.enter(result, name)
+        self._pending.mark_done(result, name)
         log.info("run %d is exported to %s", result.run_id, path)
         return None
 
     def _status(self) -> Document:
         return {
             "folder": str(self._settings.folder),
-            "waiting": len(self._ledger.waiting),
+            "waiting": len(self._pending.waiting),
             "message": self._problem,
         }

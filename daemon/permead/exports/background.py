@@ -16,7 +16,7 @@ Given = ParamSpec("Given")
 Returned = TypeVar("Returned")
 
 # Two, so that a short job need not wait for a long one, while many cannot use up the memory.
-_turns = asyncio.Semaphore(2)
+_slots = asyncio.Semaphore(2)
 
 
 async def in_background(
@@ -27,7 +27,7 @@ async def in_background(
     Cancelling the call ends the process.
     """
     work = pickle.dumps((function, args, kwargs))
-    async with _turns:
+    async with _slots:
         # Started in a thread, since on a busy computer that takes as long as a poll's interval.
         process = await asyncio.to_thread(_start)
         try:

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 from permead.datasheet import Cell, Facts, Grid, Report
+from permead.exports.data_sheet import audit_trail, data_sheet
 from permead.exports.record import Record
 from permead.exports.rows import heading, log_header, log_rows, numeric_facts
-from permead.exports.sheet import audit_trail, data_sheet
 from permead.records import Log
 from permead.settings.export import Style
 

@@ -31,7 +31,7 @@ def is_stdout(path: Path) -> bool:
 
 def save(write: Write, path: Path, name: str) -> Path:
     """A file is replaced. In a folder a new one is made, called `name` if that is free."""
-    with _explained(path):
+    with refusing_unwritable(path):
         if path.is_dir():
             return save_new(write, path / name)
         if is_stdout(path):
@@ -47,22 +47,28 @@ def save(write: Write, path: Path, name: str) -> Path:
     return path
 
 
+def save_text(text: str, path: Path, name: str) -> Path:
+    return save(lambda file: file.writelines([text.encode()]), path, name)
+
+
 def save_new(write: Write, wanted: Path) -> Path:
     """Never over another file: `name.pdf` becomes `name-2.pdf`, and so on."""
     numbered = (wanted.with_stem(f"{wanted.stem}-{n}") for n in itertools.count(2))
-    with _explained(wanted), _written_beside(write, wanted) as partial:
-        return next(path for path in itertools.chain([wanted], numbered) if _claim(partial, path))
+    with refusing_unwritable(wanted), _written_beside(write, wanted) as partial:
+        return next(
+            path for path in itertools.chain([wanted], numbered) if _link_if_free(partial, path)
+        )
 
 
-def clear_the_way(wanted: Path) -> None:
+def prepare_folder(wanted: Path) -> None:
     """Makes the folder, and removes what a killed export of the same name left behind."""
-    with _explained(wanted):
+    with refusing_unwritable(wanted):
         wanted.parent.mkdir(parents=True, exist_ok=True)
         for partial in wanted.parent.glob(f"{glob.escape(_hidden(wanted))}.*.part"):
             partial.unlink(missing_ok=True)
 
 
-def _claim(partial: Path, path: Path) -> bool:
+def _link_if_free(partial: Path, path: Path) -> bool:
     try:
         os.link(partial, path)
     except FileExistsError:
@@ -101,7 +107,7 @@ def _stream(write: Write, stream: BinaryIO) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def refusing_unwritable(path: Path) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:

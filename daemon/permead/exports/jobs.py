@@ -1,11 +1,11 @@
-"""The exports that the daemon has made in the background. Each reads the store for itself."""
+"""The exports that the daemon runs in the background. Each reads the store for itself."""
 
 from pathlib import Path
 
-from permead.exports.files import clear_the_way, save_new
+from permead.exports.files import prepare_folder, save_new
 from permead.exports.formats import export, export_project, writer
-from permead.exports.ledger import RunRevision
 from permead.exports.names import file_name
+from permead.exports.pending import RunRevision
 from permead.exports.record import project_documents, stored_record
 from permead.settings.export import ExportSettings, Style
 
@@ -20,10 +20,10 @@ def download_project(data_dir: Path, project: str, folder: Path) -> Path:
     return export_project(project_documents(data_dir, project), folder)
 
 
-def file_run(
+def export_to_folder(
     data_dir: Path, result: RunRevision, format_name: str, settings: ExportSettings
 ) -> Path:
     record = stored_record(data_dir, result.run_id, result.revision)
     wanted = settings.folder / file_name(record.document, format_name)
-    clear_the_way(wanted)
+    prepare_folder(wanted)
     return save_new(writer(record, format_name, settings.style), wanted)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from permead.datasheet import Axis, Cell, Column, Fact, Facts, Range
 from permead.records import Frame, Log
+from permead.reports.text import filled
 
 
 def heading(of: Column | Axis) -> str:
@@ -13,11 +14,11 @@ def heading(of: Column | Axis) -> str:
 
 def numeric_facts(facts: Facts) -> Iterator[Fact]:
     """Those that have a value, with each end of a range as a number of its own."""
-    for fact in facts.rows:
+    for fact in filled(facts):
         if isinstance(fact.value, Range):
             for name, end in zip(("from", "to"), fact.value.ends, strict=True):
                 yield Fact(f"{fact.label}, {name}", end, fact.unit, fact.value.spec)
-        elif fact.value is not None:
+        else:
             yield fact
 
 

@@ -22,7 +22,7 @@ from permead.datasheet import (
 )
 
 # k in cm/s is left as it is, since that is how US laboratories quote it.
-_CUSTOMARY = {
+_US_UNITS = {
     "mm": "in",
     "cm": "in",
     "m": "ft",
@@ -58,7 +58,7 @@ def in_units(report: Report, system: str, kept: Collection[str] = ()) -> Report:
     converter = _Converter(kept)
     return replace(
         report,
-        headline=converter.headline(report.headline),
+        headline=converter.facts(report.headline, is_headline=True),
         sections=[
             converter.facts(each) if isinstance(each, Facts) else converter.grid(each)
             for each in report.sections
@@ -69,20 +69,18 @@ def in_units(report: Report, system: str, kept: Collection[str] = ()) -> Report:
 
 class _Converter:
     def __init__(self, kept: Collection[str]) -> None:
-        self._targets = {unit: to for unit, to in _CUSTOMARY.items() if unit not in kept}
+        self._targets = {unit: to for unit, to in _US_UNITS.items() if unit not in kept}
 
-    def facts(self, facts: Facts) -> Facts:
-        return Facts(facts.title, [self._fact(each) for each in facts.rows])
-
-    def headline(self, facts: Facts) -> Facts:
-        """Elsewhere, text may be a user's own, and is left as it is."""
-        rows = [
-            each._replace(value=self._worded(each.value))
-            if isinstance(each.value, str) and _STRESS.match(each.value)
-            else each
-            for each in facts.rows
-        ]
-        return self.facts(Facts(facts.title, rows))
+    def facts(self, facts: Facts, is_headline: bool = False) -> Facts:
+        """Only a headline's text is converted. Elsewhere it may be a user's own."""
+        rows = []
+        for fact in facts.rows:
+            value, spec = fact.value, self._format(fact.format, fact.unit)
+            if is_headline and isinstance(value, str) and _STRESS.match(value):
+                value = self._stresses_in(value)
+            value = self._cell(value, fact.unit)
+            rows.append(self._heading(fact)._replace(value=value, format=spec))
+        return Facts(facts.title, rows)
 
     def grid(self, grid: Grid) -> Grid:
         columns = [
@@ -101,24 +99,18 @@ class _Converter:
 
         def series(each: Series) -> Series:
             x, y = along(plot.x, each.x), along(plot.y, each.y)
-            return Series(self._worded(each.label), x, y, each.style)
+            return Series(self._stresses_in(each.label), x, y, each.style)
 
         return replace(
             plot,
-            title=self._worded(plot.title),
+            title=self._stresses_in(plot.title),
             x=self._heading(plot.x)._replace(covers=tuple(along(plot.x, plot.x.covers))),
             y=self._heading(plot.y)._replace(covers=tuple(along(plot.y, plot.y.covers))),
             series=[series(each) for each in plot.series],
             shaded=[(a, b) for a, b in (along(plot.x, each) for each in plot.shaded)],
         )
 
-    def _fact(self, fact: Fact) -> Fact:
-        value = self._cell(fact.value, fact.unit)
-        return self._heading(fact)._replace(
-            value=value, format=self._format(fact.format, fact.unit)
-        )
-
-    def _worded(self, text: str) -> str:
+    def _stresses_in(self, text: str) -> str:
         """With its stresses converted, as in `Step 2, 50 kPa`."""
 
         def converted(stress: re.Match[str]) -> str:

@@ -9,13 +9,14 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from permead.datasheet import Fact, Facts, Grid, Report, shown
+from permead.exports.data_sheet import audit_trail, data_sheet
 from permead.exports.files import scratch_folder
 from permead.exports.record import Record
 from permead.exports.rows import heading, log_header, log_rows, numeric_facts
-from permead.exports.sheet import audit_trail, data_sheet
 from permead.exports.workbook.book import Book, Sheet
 from permead.exports.workbook.charts import write_charts
 from permead.records import Log
+from permead.reports.text import is_numeric
 from permead.settings.export import Style
 
 SHEET_ROWS = 1_048_576
@@ -87,9 +88,7 @@ def _write_grid(book: Book, grid: Grid) -> None:
     ]
     sheet = book.sheet(grid.title, widths)
     sheet.freeze_panes(1, 0)
-    sides = [
-        "words" if any(isinstance(each, str) for each in cells) else "right" for _, cells in columns
-    ]
+    sides = ["right" if is_numeric(cells) else "words" for _, cells in columns]
     for n, column in enumerate(grid.columns):
         book.put(sheet, 0, n, heading(column), f"header {sides[n]}")
     for row, cells in enumerate(grid.rows, start=1):

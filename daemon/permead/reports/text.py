@@ -3,12 +3,24 @@
 import textwrap
 from collections.abc import Sequence
 
-from permead.datasheet import Facts, Grid, Report, shown
+from permead.datasheet import Cell, Fact, Facts, Grid, Report, shown
 
 
 def printable(text: str) -> str:
     """Users' text must not steer the terminal."""
     return "".join(each if each.isprintable() else " " for each in text)
+
+
+def filled(facts: Facts) -> list[Fact]:
+    return [each for each in facts.rows if each.value is not None]
+
+
+def with_unit(fact: Fact) -> str:
+    return f"{shown(fact.value, fact.format)} {fact.unit}".rstrip()
+
+
+def is_numeric(cells: Sequence[Cell]) -> bool:
+    return not any(isinstance(cell, str) for cell in cells)
 
 
 def aligned(rows: Sequence[Sequence[str]], right: Sequence[bool] = ()) -> list[str]:
@@ -40,10 +52,7 @@ def as_text(report: Report) -> str:
 
 
 def _facts(facts: Facts) -> list[str]:
-    given = [fact for fact in facts.rows if fact.value is not None]
-    return aligned(
-        [(each.label, f"{shown(each.value, each.format)} {each.unit}") for each in given]
-    )
+    return aligned([(each.label, with_unit(each)) for each in filled(facts)])
 
 
 def _grid(grid: Grid) -> list[str]:
@@ -56,7 +65,4 @@ def _grid(grid: Grid) -> list[str]:
         [shown(cell, column.format) for cell, column in zip(row, grid.columns, strict=True)]
         for row in grid.rows
     ]
-    numeric = [
-        not any(isinstance(cell, str) for cell in cells) for cells in zip(*grid.rows, strict=True)
-    ]
-    return aligned([*header, *body], numeric)
+    return aligned([*header, *body], [is_numeric(each) for each in zip(*grid.rows, strict=True)])

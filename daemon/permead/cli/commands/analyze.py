@@ -34,17 +34,17 @@ def run(args: Namespace) -> int:
     if other := next((each for each in args.logs if each.suffix.lower() == ".toml"), None):
         raise InputError(f"{other} is a test file, not a log; analyse each test file by itself")
     read_options(test.table("log"))  # a mistake there is told once, not for every log
-    job = _Job(test, Outputs(args, [args.test, *args.logs], len(args.logs)), args.json)
+    analyser = _Analyser(test, Outputs(args, [args.test, *args.logs], len(args.logs)), args.json)
     status = 0
     if len(args.logs) > 1:
-        status = job.do_batch(args.logs)
+        status = analyser.analyse_each(args.logs)
     else:
-        job.deliver(*(job.analyse(args.logs[0]) if args.logs else (analyse(test), None)))
-    job.outputs.close()
+        analyser.output(*(analyser.analyse(args.logs[0]) if args.logs else (analyse(test), None)))
+    analyser.outputs.close()
     return status
 
 
-class _Job:
+class _Analyser:
     def __init__(self, test: Table, outputs: Outputs, as_json: bool) -> None:
         self.outputs = outputs
         self._test, self._as_json = test, as_json
@@ -64,12 +64,12 @@ class _Job:
             fault = f"its analysis stopped on a fault in permead ({error!r}); please report this"
             raise PermeadError(f"{name}: {fault}") from error
 
-    def deliver(self, document: Result, log: Log | None) -> None:
+    def output(self, document: Result, log: Log | None) -> None:
         if not self.outputs.takes_stdout:
             print_result(document, self._as_json)
         self.outputs.add(document, log)
 
-    def do_batch(self, paths: Sequence[Path]) -> int:
+    def analyse_each(self, paths: Sequence[Path]) -> int:
         """A log that fails keeps its line in the JSON, so that lines and logs stay in step."""
         prints = not self.outputs.takes_stdout
         rows, statuses = [], []
@@ -77,7 +77,7 @@ class _Job:
             document = None
             try:
                 document, log = self.analyse(path, done, len(paths))
-                self.deliver(document, log)
+                self.output(document, log)
             except PermeadError as error:
                 statuses.append(error.exit_status)
                 # Errors in a log or the test file name that file. One in an export does not.

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from permead.cli.common import add_config, add_json, print_json
+from permead.cli.common import add_config, add_json, print_answer
 from permead.errors import NotFoundError
 from permead.settings.bench import read_bench
 from permead.store.backup import back_up
@@ -32,7 +32,5 @@ def run(args: Namespace) -> None:
         target = unused_name(target / f"{bench.name}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.db")
     back_up(source, target)
     size = target.stat().st_size
-    if args.json:
-        print_json({"file": str(target), "size_bytes": size, "verified": True})
-    else:
-        print(f"Backed up to {target} ({size / 1e6:.1f} MB), and verified.")
+    answer = {"file": str(target), "size_bytes": size, "verified": True}
+    print_answer(args, answer, f"Backed up to {target} ({size / 1e6:.1f} MB), and verified.")

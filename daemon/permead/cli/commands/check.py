@@ -5,7 +5,7 @@ import logging
 from argparse import ArgumentParser, Namespace
 
 from permead.acquisition.trial_read import read_each_once
-from permead.cli.common import add_config, add_json, print_json
+from permead.cli.common import add_config, add_json, print_answer
 from permead.errors import ConflictError
 from permead.records import Document
 from permead.reports.text import aligned, printable
@@ -24,17 +24,14 @@ def run(args: Namespace) -> int:
         raise ConflictError("the file is sound, but a daemon holds the ports; use `permead status`")
     logging.getLogger("permead_drivers").setLevel(logging.ERROR)  # the faults are printed below
     found = asyncio.run(read_each_once(bench))
-    if args.json:
-        print_json({"bench": bench.name, "instruments": found})
-    else:
-        for name, instrument in found.items():
-            print("\n".join(_lines(name, instrument)), end="\n\n")
-        answering = sum(each["state"] == "online" for each in found.values())
-        print(f"The file is sound. {answering} of {len(found)} instruments answer.")
+    lines = [line for name, each in found.items() for line in (*_lines(name, each), "")]
+    answering = sum(each["state"] == "online" for each in found.values())
+    lines.append(f"The file is sound. {answering} of {len(found)} instruments answer.")
+    print_answer(args, {"bench": bench.name, "instruments": found}, *lines)
     for name, instrument in found.items():
         if instrument["wrong_port"]:
             bench.instruments[name].table.fail("port", instrument["message"])
-    return 0 if all(each["state"] == "online" for each in found.values()) else 1
+    return int(answering < len(found))
 
 
 def _lines(name: str, found: Document) -> list[str]:

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.common import add_config, add_json, print_json
+from permead.cli.common import add_config, add_json, print_answer
 from permead.records import Document
 from permead.reports.text import aligned
 from permead.settings.bench import read_bench
@@ -23,10 +23,7 @@ def run(args: Namespace) -> None:
             {"time": calendar.iso(tick), "kind": kind, "run": run_id, "data": data}
             for tick, kind, run_id, data in events_between(connection, 0, FOREVER)
         ]
-    if args.json:
-        print_json(events)
-    else:
-        print("\n".join(aligned([_row(each) for each in events])))
+    print_answer(args, events, *aligned([_row(each) for each in events]))
 
 
 def _row(event: Document) -> list[str]:

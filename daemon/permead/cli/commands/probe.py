@@ -8,7 +8,7 @@ import re
 import sys
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.common import add_json, print_json
+from permead.cli.common import add_json, print_answer, print_json
 from permead.cli.probe_output import as_document, as_text
 from permead.errors import InputError, PermeadError
 from permead.reports.text import aligned, printable
@@ -34,18 +34,17 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     if args.port is None:
-        _list_ports(args.json)
+        _list_ports(args)
         return 0
     if args.baud is not None and not 50 <= args.baud <= 4_000_000:
         raise InputError(f"--baud: {args.baud} is no baud rate; give one such as 9600")
+    lowest = 0 if "tcp:" in args.port else 1
     search = Search(
         read_port(Table({"port": args.port})),
         lambda text: print(printable(text), file=sys.stderr, flush=True),
         args.baud,
         args.parity,
-        _span("--address", args.address, 0 if "tcp:" in args.port else 1, 255)
-        if args.address
-        else None,
+        _span("--address", args.address, lowest, 255) if args.address else None,
         _span("--registers", args.registers or "0-15", 0, 0xFFFF),
     )
     modbus = bool(args.modbus or args.address or args.registers)
@@ -64,28 +63,22 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _list_ports(as_json: bool) -> None:
+def _list_ports(args: Namespace) -> None:
     ports = list_ports()
-    if as_json:
-        print_json([each._asdict() for each in ports])
-    elif ports:
-        rows = [
-            [each.port, each.device * (each.device != each.port), each.description]
-            for each in ports
-        ]
-        print("\n".join(aligned(rows)), "Next: permead probe PORT", sep="\n\n")
-    else:
-        print("This computer has no serial port now. Plug the adapter in, and try again.")
+    rows = [
+        [each.port, each.device * (each.device != each.port), each.description] for each in ports
+    ]
+    lines = [*aligned(rows), "", "Next: permead probe PORT"]
+    if not ports:
+        lines = ["This computer has no serial port now. Plug the adapter in, and try again."]
+    print_answer(args, [each._asdict() for each in ports], *lines)
 
 
 def _span(option: str, text: str, low: int, high: int) -> range:
     number = r"\s*(0[xX][0-9a-fA-F]{1,4}|[0-9]{1,5})\s*"
     match = re.fullmatch(f"{number}(?:-{number})?", text)
-    ends = (
-        [int(each, 16 if "x" in each.lower() else 10) for each in match.groups(match[1])]
-        if match
-        else []
-    )
+    typed = match.groups(match[1]) if match else ()
+    ends = [int(each, 16 if "x" in each.lower() else 10) for each in typed]
     if not ends or not low <= ends[0] <= ends[1] <= min(high, ends[0] + _MOST_REGISTERS - 1):
         fix = f"give a span such as 1-10, within {low}-{high} and at most {_MOST_REGISTERS} long"
         raise InputError(f'{option}: "{text}" is not understood; {fix}')

@@ -31,16 +31,10 @@ def run(args: Namespace) -> None:
         width = 6 if args.raw else 5
         output = csv.writer(sys.stdout, lineterminator="\n")
         output.writerow(("time", "channel", "value", "unit", "quality", "raw")[:width])
-        for tick, channel_id, value, quality, raw in readings_between(
-            connection, 0, FOREVER, wanted
-        ):
+        readings = readings_between(connection, 0, FOREVER, wanted)
+        for tick, channel_id, value, quality, raw in readings:
             _, name, unit = wanted[channel_id]
-            row = (
-                calendar.iso(tick),
-                name,
-                value,
-                unit,
-                QUALITIES[quality],
-                value if raw is None else raw,
+            raw = value if raw is None else raw
+            output.writerow(
+                (calendar.iso(tick), name, value, unit, QUALITIES[quality], raw)[:width]
             )
-            output.writerow(row[:width])

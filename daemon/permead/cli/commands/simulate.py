@@ -23,27 +23,17 @@ from permead_sim.catalogue.setup import Setup
 from permead_sim.models.oedometer import Clay
 from permead_sim.models.playback import read_traces
 
-_PLAIN_SOIL = {"k": None, "temperature": "23 degC", "heads": ["5 cm"], "noise": 1.0, "play": None}
+_SET_BY_KIND = {"k": None, "temperature": "23 degC", "heads": ["5 cm"], "noise": 1.0, "play": None}
 """The options that a kind of rig settles for itself, with their defaults."""
 
 
 def arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "folder",
-        type=Path,
-        nargs="?",
-        default=Path("simulated"),
-        help="for the files (default: simulated)",
-    )
+    text = "for the files (default: simulated)"
+    add("folder", type=Path, nargs="?", default=Path("simulated"), help=text)
     add("--k", help='the true k at 20 °C, such as "1e-4 m/s" (default: a sand in each rig)')
     add("--temperature", help="of the water (default: 23 degC)")
-    add(
-        "--heads",
-        nargs="+",
-        metavar="HEAD",
-        help="constant heads to step through",
-    )
+    add("--heads", nargs="+", metavar="HEAD", help="constant heads to step through")
     add("--consolidation", action="store_true", help="add an oedometer, and a hand to load it")
     add("--cv", help='add the oedometer with this true cv, such as "50 m2/yr" (default: 6e-5 m2/s)')
     add("--noise", type=float, help="a factor on every sensor's noise")
@@ -56,7 +46,7 @@ def arguments(parser: ArgumentParser) -> None:
         "--kind", metavar="NAME", help="a rig with the effects of a real one, such as sand+mariotte"
     )
     add("--write-log", action="store_true", help="write the kind's test file and log, and end")
-    parser.set_defaults(**_PLAIN_SOIL)
+    parser.set_defaults(**_SET_BY_KIND)
 
 
 def run(args: Namespace) -> None:
@@ -69,7 +59,7 @@ def run(args: Namespace) -> None:
 
 
 def _chosen_kind(args: Namespace) -> Setup:
-    for option, default in _PLAIN_SOIL.items():
+    for option, default in _SET_BY_KIND.items():
         if getattr(args, option) != default:
             raise InputError(
                 f"--{option} does not go with --kind, which has its own; leave one out"
@@ -112,15 +102,14 @@ async def _simulate(args: Namespace) -> None:
     stop = stop_event()
     options = Table({f"--{key}": value for key, value in vars(args).items() if value is not None})
     async with SimulatedBench(sockets=args.sockets, ports=args.folder / "ports") as bench:
-        await (_serve_kind if args.kind else _play if args.play else _flow)(bench, args, options)
+        add = _add_kind if args.kind else _add_playback if args.play else _add_permeameters
+        await add(bench, args, options)
         if args.consolidation or args.cv:
-            await _consolidate(bench, args, options)
+            await _add_oedometer(bench, args, options)
         with _writing_to(args.folder):
             path = bench.write_files(args.folder)
-        print(
-            "The instruments answer until Ctrl-C. In another terminal:\n  permead serve --config "
-            f"{path}"
-        )
+        print("The instruments answer until Ctrl-C. In another terminal:")
+        print(f"  permead serve --config {path}")
         for name, truths in bench.truths.items():
             true = ", ".join(f"{key} = {value:.3g}" for key, value in truths.items())
             print(f"  permead run start {args.folder / name}.toml --config {path} --wait  # {true}")
@@ -128,7 +117,7 @@ async def _simulate(args: Namespace) -> None:
         await stop.wait()
 
 
-async def _flow(bench: SimulatedBench, args: Namespace, options: Table) -> None:
+async def _add_permeameters(bench: SimulatedBench, args: Namespace, options: Table) -> None:
     celsius = options.si("--temperature", "temperature", sign="any")
     if not 0 <= celsius <= 60:
         options.fail("--temperature", "must be from 0 to 60 °C")
@@ -140,7 +129,7 @@ async def _flow(bench: SimulatedBench, args: Namespace, options: Table) -> None:
     await add_falling_head(bench, **soil)
 
 
-async def _serve_kind(bench: SimulatedBench, args: Namespace, options: Table) -> None:
+async def _add_kind(bench: SimulatedBench, args: Namespace, options: Table) -> None:
     setup, delay = _chosen_kind(args), options.si("--delay", "time", sign="not negative")
     try:
         await add_kind(bench, setup, delay)
@@ -150,7 +139,7 @@ async def _serve_kind(bench: SimulatedBench, args: Namespace, options: Table) ->
         print("This rig runs in real time, and takes hours or days. --write-log is done at once.")
 
 
-async def _consolidate(bench: SimulatedBench, args: Namespace, options: Table) -> None:
+async def _add_oedometer(bench: SimulatedBench, args: Namespace, options: Table) -> None:
     clay = Clay(cv=options.si("--cv", "diffusivity")) if args.cv else Clay()
     if not 1e-10 <= clay.cv <= 1e-4:
         options.fail("--cv", "must be from 1e-10 to 1e-4 m2/s")
@@ -165,12 +154,11 @@ async def _attend(technician: Technician, bench_file: Path) -> None:
         with suppress(PermeadError):
             bench = read_bench(bench_file)
             if lock.holder(bench.data_dir):
-                technician.attend(
-                    (await asyncio.to_thread(call, bench, "GET", "/api/status"))["runs"]
-                )
+                status = await asyncio.to_thread(call, bench, "GET", "/api/status")
+                technician.attend(status["runs"])
 
 
-async def _play(bench: SimulatedBench, args: Namespace, options: Table) -> None:
+async def _add_playback(bench: SimulatedBench, args: Namespace, options: Table) -> None:
     try:
         traces = read_traces(args.play)
     except (OSError, ValueError) as error:

@@ -40,7 +40,7 @@ def _instrument_lines(name: str, instrument: Document) -> list[str]:
     about = ", ".join(filter(None, (instrument["driver"], instrument["identity"])))
     heading = f"{name} ({about}): {instrument['state']}  {instrument['message']}"
     channels = [
-        [*_channel_row(f"{name}.{own}", latest), _remarks(instrument, own)]
+        [*_channel_row(f"{name}.{own}", latest), _channel_notes(instrument, own)]
         for own, latest in instrument["channels"].items()
     ]
     faults = [
@@ -52,14 +52,14 @@ def _instrument_lines(name: str, instrument: Document) -> list[str]:
     return [printable(heading).strip(), *(f"  {line}" for line in lines)]
 
 
-def _remarks(instrument: Document, own: str) -> str:
+def _channel_notes(instrument: Document, own: str) -> str:
     state = instrument["calibrations"][own]
-    remarks = [
+    notes = [
         instrument["message"] == "" and instrument["notes"].get(own),
         state["zero"] and f"zeroed at {state['zero']:.6g} {state['unit']}",
         state["overdue"] and f"calibration was due on {state['due']}",
     ]
-    return "; ".join(filter(None, remarks))
+    return "; ".join(filter(None, notes))
 
 
 def _channel_row(name: str, latest: Document | None) -> list[str]:

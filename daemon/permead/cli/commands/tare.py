@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from urllib.parse import quote
 
 from permead.cli.client import call
-from permead.cli.common import add_config, add_json, print_json
+from permead.cli.common import add_config, add_json, print_answer
 from permead.errors import InputError
 from permead.settings.bench import Bench, read_bench
 from permead.settings.table import suggest
@@ -21,10 +21,7 @@ def run(args: Namespace) -> None:
     bench = read_bench(args.config)
     name = _balance(bench, args.instrument)
     answer = call(bench, "POST", f"/api/instruments/{quote(name, safe='')}/tare", {})
-    if args.json:
-        print_json(answer)
-    else:
-        print(f"{name} is tared.")
+    print_answer(args, answer, f"{name} is tared.")
 
 
 def _balance(bench: Bench, given: str | None) -> str:

@@ -1,1 +1,1 @@
-"""Draws any report on paper."""
+"""Draws any report with ReportLab: `pages` lays out its `tables`, figures and signatures."""

@@ -19,7 +19,7 @@ from reportlab.platypus import (
 )
 
 from permead import __version__
-from permead.datasheet import Fact, Facts, Grid, Plot, Report
+from permead.datasheet import Facts, Grid, Plot, Report
 from permead.exports.pdf.figure import Figure
 from permead.exports.pdf.signatures import signatures
 from permead.exports.pdf.tables import (
@@ -30,14 +30,15 @@ from permead.exports.pdf.tables import (
     table,
 )
 from permead.exports.pdf.text import ACCENT, MUTED, REGULAR, RULE, SMALL, paragraph, shortened
-from permead.exports.plotting import drawable_plots
+from permead.exports.plot_series import drawable_plots
+from permead.reports.text import filled
 
 Sections = Sequence[Facts | Grid]
 
 _PAPERS = {"a4": A4, "letter": LETTER}
 _SIDE, _END = 18 * mm, 15 * mm
-_CARRIED = 280
-"""The most, in points, that goes over to the signatures' page to keep them company."""
+_MOST_CARRIED_OVER = 280
+"""The most, in points, that is moved to the signatures' page so that they are not alone."""
 
 
 class _Gap(Spacer):
@@ -98,7 +99,7 @@ def _story(
     yield paragraph(report.title, 17, True, ACCENT)
     yield paragraph(shortened(reference, width, 10), 10, colour=MUTED)
     yield Spacer(0, 8)
-    if headline := _given(report.headline):
+    if headline := filled(report.headline):
         yield from headline_tables(headline, width)
     body = [
         *_titled("Findings", findings_tables(report.findings, width), width),
@@ -119,8 +120,8 @@ def _start_of_last_part(body: Sequence[Flowable], width: float) -> int:
     for n in reversed(range(len(body))):
         if isinstance(body[n], CondPageBreak | _Gap):
             return n
-        height += body[n].wrap(width, _CARRIED)[1]
-        if height > _CARRIED:
+        height += body[n].wrap(width, _MOST_CARRIED_OVER)[1]
+        if height > _MOST_CARRIED_OVER:
             break
     return len(body)
 
@@ -129,12 +130,8 @@ def _sections(sections: Sections, width: float) -> Iterator[Flowable]:
     for section in sections:
         if isinstance(section, Grid) and section.rows:
             yield from _titled(section.title, grid_tables(section, width), width)
-        elif isinstance(section, Facts) and (facts := _given(section)):
+        elif isinstance(section, Facts) and (facts := filled(section)):
             yield from _titled(section.title, [facts_table(facts, width)], width)
-
-
-def _given(facts: Facts) -> list[Fact]:
-    return [each for each in facts.rows if each.value is not None]
 
 
 def _titled(
@@ -146,9 +143,8 @@ def _titled(
             yield CondPageBreak(room)
             yield Spacer(0, 9)
             rule = ("LINEBELOW", (0, 0), (-1, -1), 0.8, ACCENT)
-            yield table(
-                [[paragraph(shortened(title, 2 * width, 10), 10, True, ACCENT)]], [width], rule
-            )
+            heading = paragraph(shortened(title, 2 * width, 10), 10, True, ACCENT)
+            yield table([[heading]], [width], rule)
         else:
             yield _Gap(0, 5)
         yield part
@@ -164,8 +160,8 @@ def _figures(plots: Sequence[Plot], width: float) -> Iterator[Flowable]:
 def _side_by_side(plots: Sequence[Plot]) -> Iterator[list[Plot]]:
     """`Step 1: root time` and `Step 1: log time` share a row. An odd one out has its own."""
     groups = [list(each) for _, each in groupby(plots, lambda plot: plot.title.partition(":")[0])]
-    for _, stretch in groupby(groups, lambda group: len(group) == 2):
-        together = [plot for group in stretch for plot in group]
+    for _, run in groupby(groups, lambda group: len(group) == 2):
+        together = [plot for group in run for plot in group]
         if odd := len(together) % 2:
             yield together[:1]
         yield from (together[n : n + 2] for n in range(odd, len(together), 2))

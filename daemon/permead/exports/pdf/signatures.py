@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from reportlab.platypus import Flowable, Spacer
 
-from permead.exports.pdf.tables import table
+from permead.exports.pdf.tables import Command, table
 from permead.exports.pdf.text import INK, MUTED, RULE, SIZE, SMALL, paragraph, shortened
 
 _SCOPE = "These results apply only to the items tested."
@@ -25,28 +25,18 @@ def signatures(sample: Mapping[str, str], width: float) -> Iterator[Flowable]:
         for role, name in signers.items()
     ]
     lines = [small("Signature"), small("Date")]
+    style: list[Command] = [("BOTTOMPADDING", (0, 0), (-1, 0), 22)]
+    for n in (0, 3, 6):
+        style += [
+            ("SPAN", (n, 0), (n + 1, 0)),
+            ("BOX", (n, 0), (n + 1, 1), 0.5, RULE),
+            ("LINEABOVE", (n, 1), (n + 1, 1), 0.5, INK),
+            ("TOPPADDING", (n, 0), (n, 0), 4),
+        ]
+    rows = [[heads[0], "", "", heads[1], "", "", heads[2], ""], [*lines, "", *lines, "", *lines]]
+    widths = [0.66 * box, 0.34 * box, 0.02 * width] * 2 + [0.66 * box, 0.34 * box]
     yield Spacer(0, 12)
-    yield table(
-        [
-            [heads[0], "", "", heads[1], "", "", heads[2], ""],
-            [*lines, "", *lines, "", *lines],
-        ],
-        [0.66 * box, 0.34 * box, 0.02 * width] * 2 + [0.66 * box, 0.34 * box],
-        *(
-            command
-            for n in (0, 3, 6)
-            for command in (
-                ("SPAN", (n, 0), (n + 1, 0)),
-                ("BOX", (n, 0), (n + 1, 1), 0.5, RULE),
-                ("LINEABOVE", (n, 1), (n + 1, 1), 0.5, INK),
-            )
-        ),
-        ("BOTTOMPADDING", (0, 0), (-1, 0), 22),
-        *(("TOPPADDING", (n, 0), (n, 0), 4) for n in (0, 3, 6)),
-    )
+    yield table(rows, widths, *style)
     yield Spacer(0, 4)
-    ending = [
-        paragraph(_SCOPE, SMALL, colour=MUTED),
-        paragraph("End of report", SMALL, True, right=True),
-    ]
-    yield table([ending], [0.7 * width, 0.3 * width])
+    end = paragraph("End of report", SMALL, True, right=True)
+    yield table([[small(_SCOPE), end]], [0.7 * width, 0.3 * width])

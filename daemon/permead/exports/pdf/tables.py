@@ -9,17 +9,18 @@ from reportlab.platypus import Flowable, Paragraph, Table
 from permead.datasheet import Cell, Column, Fact, Grid, shown
 from permead.exports.pdf.text import (
     ACCENT,
+    BACKGROUND,
     INK,
-    JUDGEMENTS,
     MUTED,
     REGULAR,
     RULE,
     SIZE,
-    WASH,
+    VERDICT_COLOURS,
     paragraph,
     pieces,
     width_of,
 )
+from permead.reports.text import is_numeric, with_unit
 from permead.results import FindingRow
 
 Command = tuple[Any, ...]
@@ -46,7 +47,9 @@ def table(
     return Table(rows, widths, style=[*plain, *style], repeatRows=header, hAlign="LEFT")
 
 
-def _continued(rows: Iterable[Sequence[str]], widths: Sequence[float]) -> Iterator[tuple[str, ...]]:
+def _split_long_rows(
+    rows: Iterable[Sequence[str]], widths: Sequence[float]
+) -> Iterator[tuple[str, ...]]:
     """A row cannot cross a page's end, so a very long text goes on in further rows."""
     for row in rows:
         parts = (pieces(text, width - 2 * _PAD) for text, width in zip(row, widths, strict=True))
@@ -56,16 +59,18 @@ def _continued(rows: Iterable[Sequence[str]], widths: Sequence[float]) -> Iterat
 def facts_table(facts: Sequence[Fact], width: float, *style: Command) -> Table:
     """Short facts stand in two columns, and each long one has a line to itself below them."""
     label, value = _LABEL_SHARE * width, (0.5 - _LABEL_SHARE) * width
-    short: list[tuple[str, str]] = []
-    long: list[tuple[str, str]] = []
+    short: list[list[Paragraph]] = []
+    long: list[list[Paragraph]] = []
     for each in facts:
-        fits = len(each.label) < 100 and width_of(_stated(each)) <= value - 2 * _PAD
-        (short if fits and "\n" not in _stated(each) else long).append((each.label, _stated(each)))
+        text = with_unit(each)
+        if len(each.label) < 100 and "\n" not in text and width_of(text) <= value - 2 * _PAD:
+            short.append(_pair(each, each.label, text))
+        else:
+            parts = _split_long_rows([(each.label, text)], [label, width - label])
+            long += [_pair(each, *part) for part in parts]
     half = (len(short) + 1) // 2
-    rows: list[list[Paragraph | str]] = [[*_pair(*each), "", ""] for each in short[:half]]
-    for row, pair in zip(rows, short[half:], strict=False):
-        row[2:] = _pair(*pair)
-    rows += [[*_pair(*each), "", ""] for each in _continued(long, [label, width - label])]
+    rows = [[*a, *b] for a, b in zip_longest(short[:half], short[half:], fillvalue=("", ""))]
+    rows += [[*each, "", ""] for each in long]
     spans = [("SPAN", (1, n), (3, n)) for n in range(half, len(rows))]
     return table(rows, [label, value] * 2, _LINES, *spans, *style)
 
@@ -73,13 +78,13 @@ def facts_table(facts: Sequence[Fact], width: float, *style: Command) -> Table:
 def headline_tables(facts: Sequence[Fact], width: float) -> Iterator[Flowable]:
     """The first fact in large type, beside the verdict, and the others under it."""
     first, *others = facts
-    verdicts = [each for each in others if each.value in JUDGEMENTS][-1:]
-    wash = ("BACKGROUND", *_ALL, WASH)
+    verdicts = [each for each in others if each.value in VERDICT_COLOURS][-1:]
+    background = ("BACKGROUND", *_ALL, BACKGROUND)
     cells = [_large(each, right=each is not first) for each in (first, *verdicts)]
     room = (("TOPPADDING", *_ALL, 6), ("BOTTOMPADDING", *_ALL, 7))
-    yield table([cells], [0.68 * width, 0.32 * width] if verdicts else [width], wash, *room)
+    yield table([cells], [0.68 * width, 0.32 * width] if verdicts else [width], background, *room)
     if rest := [each for each in others if each not in verdicts]:
-        yield facts_table(rest, width, wash, ("LINEABOVE", (0, 0), (-1, 0), 0.4, RULE))
+        yield facts_table(rest, width, background, ("LINEABOVE", (0, 0), (-1, 0), 0.4, RULE))
 
 
 def findings_tables(findings: Sequence[FindingRow], width: float) -> list[Table]:
@@ -87,7 +92,7 @@ def findings_tables(findings: Sequence[FindingRow], width: float) -> list[Table]
     texts = ([each["severity"], each["code"], each["message"]] for each in findings)
     rows = [
         [_cell(severity), paragraph(code, colour=MUTED), paragraph(message)]
-        for severity, code, message in _continued(texts, widths)
+        for severity, code, message in _split_long_rows(texts, widths)
     ]
     return [table(rows, widths, _LINES)] if rows else []
 
@@ -106,7 +111,7 @@ def _fitted(columns: Sequence[tuple[Column, Sequence[Cell]]], width: float) -> I
     for size in _GRID_SIZES:
         ranges = [_width_range(column, cells, size) for column, cells in columns]
         if sum(least for least, _ in ranges) <= width or len(columns) <= 2:
-            yield _grid_table(columns, _shared_out(ranges, width), size)
+            yield _grid_table(columns, _column_widths(ranges, width), size)
             return
     middle = len(columns) // 2 + 1
     yield from _fitted(columns[:middle], width)
@@ -115,8 +120,10 @@ def _fitted(columns: Sequence[tuple[Column, Sequence[Cell]]], width: float) -> I
 
 def _width_range(column: Column, cells: Sequence[Cell], size: float) -> tuple[float, float]:
     """The least that a column needs, and the most that it can use."""
-    widest = max(width_of(shown(cell, column.format), size, cell in JUDGEMENTS) for cell in cells)
-    body = widest if _is_numeric(cells) else min(widest, _WRAPS_FROM * 0.55 * size)
+    widest = max(
+        width_of(shown(cell, column.format), size, cell in VERDICT_COLOURS) for cell in cells
+    )
+    body = widest if is_numeric(cells) else min(widest, _WRAPS_FROM * 0.55 * size)
     words = [
         width_of(word, size, True) for word in (*_unbroken(column.label).split(" "), column.unit)
     ]
@@ -125,7 +132,7 @@ def _width_range(column: Column, cells: Sequence[Cell], size: float) -> tuple[fl
     return least + 2 * _PAD + 1, most + 2 * _PAD + 1
 
 
-def _shared_out(ranges: Sequence[tuple[float, float]], width: float) -> list[float]:
+def _column_widths(ranges: Sequence[tuple[float, float]], width: float) -> list[float]:
     """The columns that want least are satisfied first, so only long text wraps."""
     widths = [least for least, _ in ranges]
     order = sorted(range(len(ranges)), key=lambda n: ranges[n][1] - ranges[n][0])
@@ -138,14 +145,13 @@ def _shared_out(ranges: Sequence[tuple[float, float]], width: float) -> list[flo
 def _grid_table(
     columns: Sequence[tuple[Column, Sequence[Cell]]], widths: Sequence[float], size: float
 ) -> Table:
-    numeric = [_is_numeric(cells) for _, cells in columns]
-    headings: list[Any] = []
+    numeric = [is_numeric(cells) for _, cells in columns]
+    headings: list[list[Paragraph]] = []
     style: list[Command] = []
     for n, (column, cells) in enumerate(columns):
         right = numeric[n] and n > 0
-        heading = [paragraph(_unbroken(column.label), size, True, ACCENT, right)]
-        heading += [paragraph(column.unit, size, False, MUTED, right)] if column.unit else []
-        headings.append(heading)
+        unit = [paragraph(column.unit, size, False, MUTED, right)] if column.unit else []
+        headings.append([paragraph(_unbroken(column.label), size, True, ACCENT, right), *unit])
         style.append(("ALIGN", (n, 0), (n, -1), "RIGHT" if right else "LEFT"))
         if right and n + 1 < len(columns) and not numeric[n + 1]:
             # Numbers are set right and words left, so they would otherwise crowd each other.
@@ -154,44 +160,32 @@ def _grid_table(
     texts = ([shown(cell, column.format) for cell in cells] for column, cells in columns)
     rows = [
         [text if numeric[n] else _cell(text, size) for n, text in enumerate(row)]
-        for row in _continued(zip(*texts, strict=True), widths)
+        for row in _split_long_rows(zip(*texts, strict=True), widths)
     ]
-    return table(
-        [headings, *rows],
-        widths,
-        _LINES,
+    style += [
         ("FONT", *_ALL, REGULAR, size, 1.25 * size),
         ("LINEBELOW", (0, 0), (-1, 0), 0.5, MUTED),
-        *style,
-        header=1,
-    )
+    ]
+    return table([headings, *rows], widths, _LINES, *style, header=1)
 
 
 def _unbroken(label: str) -> str:
     return label.replace(" °", "\N{NO-BREAK SPACE}°")
 
 
-def _is_numeric(cells: Sequence[Cell]) -> bool:
-    return not any(isinstance(cell, str) for cell in cells)
-
-
-def _stated(fact: Fact) -> str:
-    return f"{shown(fact.value, fact.format)} {fact.unit}".rstrip()
-
-
 def _cell(text: str, size: float = SIZE) -> Paragraph:
-    return paragraph(text, size, text in JUDGEMENTS, JUDGEMENTS.get(text, INK))
+    return paragraph(text, size, text in VERDICT_COLOURS, VERDICT_COLOURS.get(text, INK))
 
 
-def _pair(label: str, text: str) -> list[Paragraph]:
-    if label == "Caution":
-        return [paragraph(each, SIZE, True, JUDGEMENTS["error"]) for each in (label, text)]
+def _pair(fact: Fact, label: str, text: str) -> list[Paragraph]:
+    if fact.role == "caution":
+        return [paragraph(each, SIZE, True, VERDICT_COLOURS["error"]) for each in (label, text)]
     return [paragraph(label, colour=MUTED), _cell(text)]
 
 
 def _large(fact: Fact, right: bool) -> list[Paragraph]:
-    text = _stated(fact)
+    text = with_unit(fact)
     return [
         paragraph(fact.label, 9, colour=MUTED, right=right),
-        paragraph(text, 18, True, JUDGEMENTS.get(text, INK), right),
+        paragraph(text, 18, True, VERDICT_COLOURS.get(text, INK), right),
     ]

@@ -20,9 +20,9 @@ _MOST_LINES = 25
 """Of full width. Wrapping may double them, and a page holds over 60."""
 
 INK, MUTED, ACCENT = HexColor("#1b2430"), HexColor("#566170"), HexColor("#14507a")
-RULE, WASH = HexColor("#d3d9e0"), HexColor("#f1f5f9")
+RULE, BACKGROUND = HexColor("#d3d9e0"), HexColor("#f1f5f9")
 _GOOD, _DOUBTFUL, _BAD = HexColor("#17703a"), HexColor("#a15c00"), HexColor("#b3261e")
-JUDGEMENTS = {
+VERDICT_COLOURS = {
     **dict.fromkeys(("valid", "pass"), _GOOD),
     **dict.fromkeys(("suspect", "warning", "inconclusive"), _DOUBTFUL),
     **dict.fromkeys(("invalid", "error", "fail"), _BAD),

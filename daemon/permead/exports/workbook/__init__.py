@@ -1,1 +1,1 @@
-"""Draws any report as a spreadsheet."""
+"""Writes a spreadsheet with XlsxWriter: `book` has its cells, and `charts` its plots."""

@@ -10,7 +10,7 @@ from permead.datasheet import Cell
 Sheet = Any
 """XlsxWriter has no type annotations."""
 
-_LOOKS: dict[str, dict[str, object]] = {
+_STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#14507a"},
     "section": {"bold": True, "font_color": "#14507a", "bottom": 1},
     "header": {"bold": True, "bg_color": "#f1f5f9", "bottom": 1, "text_wrap": True},
@@ -46,26 +46,26 @@ class Book:
         return sheet
 
     def put(
-        self, sheet: Sheet, row: int, column: int, cell: Cell, looks: str = "", spec: str = ""
+        self, sheet: Sheet, row: int, column: int, cell: Cell, styles: str = "", spec: str = ""
     ) -> None:
-        """`looks` are names from _LOOKS, and `spec` is a number's format in Python's words."""
+        """`styles` are names from _STYLES, and `spec` is a number's format in Python's words."""
         if cell is None or cell == "" or not (isinstance(cell, str) or math.isfinite(cell)):
-            sheet.write_blank(row, column, None, self._format(looks) if looks else None)
+            sheet.write_blank(row, column, None, self._format(styles) if styles else None)
         elif not isinstance(cell, str):
-            sheet.write_number(row, column, cell, self._format(looks, _number_format(spec, cell)))
+            sheet.write_number(row, column, cell, self._format(styles, _number_format(spec, cell)))
         elif cell.startswith("<r>"):
             # XlsxWriter would take it for its own markup. In pieces, it is escaped.
-            sheet.write_rich_string(row, column, "<", "r", cell[2:], self._format(looks))
+            sheet.write_rich_string(row, column, "<", "r", cell[2:], self._format(styles))
         else:
-            sheet.write_string(row, column, cell, self._format(looks))
+            sheet.write_string(row, column, cell, self._format(styles))
 
-    def _format(self, looks: str, number_format: str = "General") -> object:
-        if (looks, number_format) not in self._formats:
+    def _format(self, styles: str, number_format: str = "General") -> object:
+        if (styles, number_format) not in self._formats:
             properties: dict[str, object] = {"num_format": number_format, "valign": "top"}
-            for look in looks.split():
-                properties |= _LOOKS[look]
-            self._formats[looks, number_format] = self.workbook.add_format(properties)
-        return self._formats[looks, number_format]
+            for style in styles.split():
+                properties |= _STYLES[style]
+            self._formats[styles, number_format] = self.workbook.add_format(properties)
+        return self._formats[styles, number_format]
 
 
 def _number_format(spec: str, value: float) -> str:

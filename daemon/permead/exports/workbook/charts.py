@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from permead.datasheet import Axis, Cell, Plot, Series
-from permead.exports.plotting import COLOURS, drawable_plots, looks_of
+from permead.exports.plot_series import COLOURS, colour_numbers, drawable_plots
 from permead.exports.rows import heading
 from permead.exports.workbook.book import Book
 from permead.records import Document
@@ -25,7 +25,7 @@ def write_charts(book: Book, plots: Sequence[Plot]) -> None:
     for n, plot in enumerate(plots):
         chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
         drawn = plot.series[:_MOST_SERIES]
-        for series, look in zip(drawn, looks_of(drawn), strict=True):
+        for series, number in zip(drawn, colour_numbers(drawn), strict=True):
             points = list(zip(series.x, series.y, strict=True))
             points += points[:1] if series.style == "band" else []
             x, last = len(columns), _HEADER_ROWS + len(points) - 1
@@ -36,7 +36,7 @@ def write_charts(book: Book, plots: Sequence[Plot]) -> None:
                     "name": [data.name, 1, x],
                     "categories": [data.name, _HEADER_ROWS, x, last, x],
                     "values": [data.name, _HEADER_ROWS, x + 1, last, x + 1],
-                    **_look(series, look),
+                    **_style(series, number),
                 }
             )
         unnamed = [index for index, each in enumerate(drawn) if not each.label]
@@ -53,8 +53,8 @@ def write_charts(book: Book, plots: Sequence[Plot]) -> None:
                 book.put(data, row, column, cell, "label" if row < _HEADER_ROWS else "")
 
 
-def _look(series: Series, look: int) -> Document:
-    colour = "#8fb8de" if series.style == "band" else COLOURS[look % len(COLOURS)]
+def _style(series: Series, number: int) -> Document:
+    colour = "#8fb8de" if series.style == "band" else COLOURS[number % len(COLOURS)]
     dashes = "dash" if series.style == "dashed" else "solid"
     line = {"color": colour, "width": 1.25, "dash_type": dashes}
     mark = {"type": "circle", "size": 6 if len(series.x) <= 30 else 3}

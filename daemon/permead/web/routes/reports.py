@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from fastapi import APIRouter
 
+from permead.exports.data_sheet import audit_trail
 from permead.exports.record import stored_record
-from permead.exports.sheet import audit_trail
 from permead.records import Document
 from permead.reports.describe import describe
 from permead.store import runs

@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.common import add_config, add_json, print_json
+from permead.cli.common import add_config, add_json, print_answer
 from permead.methods.apparatus.data_sheet import value_words
+from permead.records import Document
 from permead.reports.text import aligned
 from permead.runner.apparatus import checks_on_record
 from permead.settings.bench import read_bench
@@ -17,23 +18,17 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     bench = read_bench(args.config)
-    rigs = {
-        name: checks_on_record(bench, name) for name in ([args.rig] if args.rig else bench.rigs)
-    }
-    if args.json:
-        print_json(rigs)
-        return
-    for name, checks in rigs.items():
-        rows = [
-            [
-                each["title"],
-                each["origin"] or "not on record",
-                "" if each["value"] is None else value_words(each["value"]),
-            ]
-            for each in checks
-        ]
-        remarks = [each["remark"] for each in checks if each["remark"]]
-        lines = aligned(rows) + remarks or ["It has no head and no outflow to check."]
-        print(name, *(f"  {line}" for line in lines), sep="\n")
-    if not rigs:
-        print("This bench has no rig.")
+    names = [args.rig] if args.rig else bench.rigs
+    rigs = {name: checks_on_record(bench, name) for name in names}
+    lines = [line for name, checks in rigs.items() for line in _lines(name, checks)]
+    print_answer(args, rigs, *(lines or ["This bench has no rig."]))
+
+
+def _lines(rig: str, checks: list[Document]) -> list[str]:
+    rows = []
+    for each in checks:
+        value = "" if each["value"] is None else value_words(each["value"])
+        rows.append([each["title"], each["origin"] or "not on record", value])
+    remarks = [each["remark"] for each in checks if each["remark"]]
+    lines = aligned(rows) + remarks or ["It has no head and no outflow to check."]
+    return [rig, *(f"  {line}" for line in lines)]

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from permead.cli.client import call_for_result
-from permead.cli.common import add_json, add_run_id, print_json
+from permead.cli.common import add_json, add_run_id, print_answer
 from permead.settings.bench import read_bench
 
 
@@ -17,7 +17,4 @@ def arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     note = {"text": " ".join(args.text), "by": args.by}
     document = call_for_result(read_bench(args.config), "POST", f"/api/runs/{args.id}/note", note)
-    if args.json:
-        print_json(document)
-    else:
-        print(f"The note is stored with run {args.id}.")
+    print_answer(args, document, f"The note is stored with run {args.id}.")

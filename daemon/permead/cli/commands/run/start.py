@@ -4,18 +4,18 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 from permead.cli.automatic_export import automatic_export
 from permead.cli.client import NoDaemonError, call_for_result, daemon_url
 from permead.cli.common import add_config, add_json, print_result
 from permead.cli.watch import watch
-from permead.datasheet import shown
 from permead.errors import ConflictError, InputError
 from permead.methods.analysis import analyse
 from permead.records import Document
 from permead.reports.describe import describe
-from permead.reports.text import printable
+from permead.reports.text import filled, printable, with_unit
 from permead.results import Result
 from permead.settings.bench import Bench, read_bench
 from permead.settings.files import read_toml
@@ -50,7 +50,7 @@ def run(args: Namespace) -> int:
     failed = False
     for document in documents:
         if args.wait and document["state"] == "running":
-            document = _followed(bench, document["id"])
+            document = watch(bench, document["id"])
         if len(documents) > 1 and not args.json:
             print(_in_one_line(document), flush=True)
         else:
@@ -63,40 +63,33 @@ def run(args: Namespace) -> int:
 
 @contextmanager
 def _starter(bench: Bench, needs_daemon: bool) -> Iterator[Callable[[Document], Result]]:
+    """Yields what starts a test: the daemon, or for typed sheets with no daemon, this process."""
     with ExitStack() as stack:
         for tries_left in reversed(range(_TRIES)):
             try:
                 daemon_url(bench)
+                start: Callable[[Document], Result] = partial(
+                    call_for_result, bench, "POST", "/api/runs"
+                )
+                break
             except NoDaemonError:
                 if needs_daemon:
                     raise
-            else:
-                yield lambda test: call_for_result(bench, "POST", "/api/runs", test)
-                return
             from permead.runner.offline import storing  # large, and not needed with a daemon
 
             try:
                 start = stack.enter_context(storing(bench))
+                stack.enter_context(automatic_export(bench))
+                break
             except ConflictError:  # a daemon or another command took the folder first
                 if not tries_left:
                     raise
-            else:
-                stack.enter_context(automatic_export(bench))
-                yield start
-                return
-
-
-def _followed(bench: Bench, run_id: int | None) -> Result:
-    try:
-        return watch(bench, run_id)
-    except KeyboardInterrupt:
-        print(f"\nThe run goes on; `permead run stop {run_id}` ends it.", file=sys.stderr)
-        raise
+        yield start
 
 
 def _in_one_line(document: Result) -> str:
-    fact = next(each for each in describe(document).headline.rows if each.value is not None)
-    result = f"{fact.label} {shown(fact.value, fact.format)} {fact.unit}".strip()
+    fact = filled(describe(document).headline)[0]
+    result = f"{fact.label} {with_unit(fact)}"
     outcome = (
         document["phase"] if document["state"] == "running" else f"{result} ({document['verdict']})"
     )

@@ -6,7 +6,7 @@ A result of an earlier analysis is not recomputed, but its readings and test fil
 import json
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.common import add_json, add_run_id, print_json
+from permead.cli.common import add_json, add_run_id, print_answer
 from permead.cli.progress import ProgressLine
 from permead.records import Document
 from permead.reports.text import aligned
@@ -24,10 +24,7 @@ def arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     with ProgressLine().of(f"run {args.id}") as progress:
         report = verify(read_bench(args.config).data_dir, args.id, progress)
-    if args.json:
-        print_json(report)
-    else:
-        print("\n".join(_agreement(report) if report["verified"] else _disagreement(report)))
+    print_answer(args, report, *(_agreement if report["verified"] else _disagreement)(report))
     return int(not report["verified"])
 
 

@@ -1,6 +1,6 @@
-"""The data sheet that is filed: a method's report, with what an auditor needs to trace it."""
+"""The data sheet that is exported: a method's report, with what an auditor needs to trace it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -19,12 +19,9 @@ _IN_THE_REPORT = ("start", "note", "entry", "finish")
 def data_sheet(record: Record, system: str) -> Report:
     document = record.document
     report = describe(document, record.traces())
-    headline = Facts(
-        report.headline.title,
-        [*report.headline.rows, Fact("Caution", caution(record), role="caution")],
-    )
+    rows = [*report.headline.rows, Fact("Caution", caution(record), role="caution")]
     kept = ("g", "mm", "mL", "cm³") if method_named(document["method"]).always_metric else ()
-    return in_units(replace(report, headline=headline), system, kept)
+    return in_units(replace(report, headline=Facts(report.headline.title, rows)), system, kept)
 
 
 def audit_trail(record: Record) -> list[Facts | Grid]:
@@ -54,21 +51,16 @@ def caution(record: Record) -> str | None:
 
 def _history(record: Record) -> Grid:
     """The amendments before this revision's own, which the report gives."""
-    rows: list[list[Cell]] = [
-        [
-            each["revision"],
-            _second(each["amendment"]["time"]),
-            each["amendment"]["by"],
-            "; ".join(each["amendment"]["changes"]),
-            each["amendment"]["reason"],
-        ]
-        for each in record.revisions[1 : record.document.get("revision", 1) - 1]
-    ]
+    rows: list[list[Cell]] = []
+    for each in record.revisions[1 : record.document.get("revision", 1) - 1]:
+        made = each["amendment"]
+        changes = "; ".join(made["changes"])
+        rows.append([each["revision"], _utc(made["time"]), made["by"], changes, made["reason"]])
     columns = [Column("Revision", "", "d"), Column("Time", "UTC")]
     return Grid("Earlier amendments", columns + _columns("By", "Changes", "Reason"), rows)
 
 
-def _second(iso: object) -> str | None:
+def _utc(iso: object) -> str | None:
     return str(iso)[:19].replace("T", " ") if iso else None
 
 
@@ -96,16 +88,12 @@ def _instruments(document: Result) -> list[Grid]:
         zero = f"{state['zero']:.6g} {state['unit']}" if state.get("zero") else None
         due = f"{state['due']}, overdue" if state.get("overdue") else state.get("due")
         certificate = state.get("certificate") or "none recorded"
-        calibrations.append(
-            [channel, state.get("calibration") or "as read", zero, certificate, due]
-        )
+        calibration = state.get("calibration") or "as read"
+        calibrations.append([channel, calibration, zero, certificate, due])
+    calibrated = _columns("Channel", "Calibration", "Zero at the start", "Certificate", "Due")
     return [
         Grid("Instruments", _columns("Measures", "Channel", "Driver", "Identity"), instruments),
-        Grid(
-            "Calibrations",
-            _columns("Channel", "Calibration", "Zero at the start", "Certificate", "Due"),
-            calibrations,
-        ),
+        Grid("Calibrations", calibrated, calibrations),
     ]
 
 
@@ -114,26 +102,16 @@ def _columns(*labels: str) -> list[Column]:
 
 
 def _events(events: list[Event]) -> Grid:
-    told = [each for each in events if each.kind not in _IN_THE_REPORT]
-    if all(each.kind == "stop" and "time" not in each.data for each in told):
-        told = []
+    listed = [each for each in events if each.kind not in _IN_THE_REPORT]
+    if all(each.kind == "stop" and "time" not in each.data for each in listed):
+        listed = []
     rows: list[list[Cell]] = [
-        [
-            _elapsed(each.t),
-            _second(each.data.get("time")),
-            each.kind.capitalize(),
-            "; ".join(_details(each)),
-        ]
-        for each in told[:_MOST_EVENTS]
+        [_elapsed(t), _utc(data.get("time")), kind.capitalize(), "; ".join(_details(data))]
+        for t, kind, data in listed[:_MOST_EVENTS]
     ]
-    if len(told) > _MOST_EVENTS:
-        rows.append([None, None, None, f"{len(told) - _MOST_EVENTS} more are in the csv export"])
-    columns = [
-        Column("Elapsed", "h:min:s"),
-        Column("Time", "UTC"),
-        Column("Event"),
-        Column("Details"),
-    ]
+    if len(listed) > _MOST_EVENTS:
+        rows.append([None, None, None, f"{len(listed) - _MOST_EVENTS} more are in the csv export"])
+    columns = [Column("Elapsed", "h:min:s"), Column("Time", "UTC"), *_columns("Event", "Details")]
     return Grid("Events", columns, rows)
 
 
@@ -142,8 +120,8 @@ def _elapsed(seconds: float) -> str:
     return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
-def _details(event: Event) -> Iterator[str]:
-    for key, value in event.data.items():
+def _details(data: Mapping[str, object]) -> Iterator[str]:
+    for key, value in data.items():
         if key.endswith("_s") and isinstance(value, float):
             yield f"{key.removesuffix('_s').replace('_', ' ')}: {value:.1f} s"
         elif key not in ("time", "roles") and value not in (None, ""):
