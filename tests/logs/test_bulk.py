@@ -24,7 +24,7 @@ from tests.logs.files import fall_text
 from tests.logs.mangled import TIMES, mangled_log, sound_rows
 
 ROW_BY_ROW = 10**6
-"""Lines in a stretch. A log's first stretch is never read at once."""
+"""Lines in a chunk. A log's first chunk is never read at once."""
 
 
 def outcome(path):
@@ -48,13 +48,13 @@ def outcome(path):
 
 def test_mangled_logs_read_the_same_in_bulk_as_row_by_row(tmp_path, monkeypatch):
     path, seen = tmp_path / "log.csv", Counter()
-    monkeypatch.setattr(body, "_STRETCHES_JOINED", 3)
+    monkeypatch.setattr(body, "_CHUNKS_JOINED", 3)
     for seed in range(250):
         path.write_bytes(mangled_log(seed))
-        monkeypatch.setattr(text, "STRETCH_LINES", ROW_BY_ROW)
+        monkeypatch.setattr(text, "CHUNK_LINES", ROW_BY_ROW)
         expected, in_bulk = outcome(path)
         assert in_bulk == 0
-        monkeypatch.setattr(text, "STRETCH_LINES", (1, 3, 10, 25)[seed % 4])
+        monkeypatch.setattr(text, "CHUNK_LINES", (1, 3, 10, 25)[seed % 4])
         found, in_bulk = outcome(path)
         assert found == expected, f"seed {seed}"
         end = found[-1]
@@ -79,7 +79,7 @@ def test_a_stretch_that_is_nearly_plain_reads_as_it_does_row_by_row(tmp_path, mo
     path = tmp_path / "log.csv"
     path.write_text(re.sub(r" (?!\[)", "\n", lines) + "\n")
     expected, _ = outcome(path)
-    monkeypatch.setattr(text, "STRETCH_LINES", 3)
+    monkeypatch.setattr(text, "CHUNK_LINES", 3)
     assert outcome(path)[0] == expected
 
 

@@ -15,6 +15,7 @@ def automatic_export(bench: Bench) -> Iterator[None]:
     if not settings.formats:
         yield
         return
+    from permead.exports.jobs import export_to_folder  # large, and most benches have no need of it
     from permead.exports.pending import PendingExports
 
     PendingExports(bench.data_dir, settings.formats)  # a new one must not count what follows as old

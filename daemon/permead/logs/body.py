@@ -1,6 +1,6 @@
 """The rows under the header, as frames and events.
 
-A stretch of plain rows is read at once, as columns. Any other is read row by row, and only that
+A chunk of plain rows is read at once, as columns. Any other is read row by row, and only that
 way leads to a note or a refusal.
 """
 
@@ -13,21 +13,21 @@ from dataclasses import dataclass
 from itertools import count
 from operator import itemgetter
 
-from permead.logs.cuts import ROWS_TO_JUDGE_BY, is_cut
 from permead.logs.events import event_of
+from permead.logs.fast_clock import Clock
 from permead.logs.header import Column, Header
-from permead.logs.minutes import Clock
-from permead.logs.names import heading_of, plain
+from permead.logs.names import heading_of, normalised
 from permead.logs.numbers import Reader
-from permead.logs.order import Placed, in_order, one_per_tick
-from permead.logs.remarks import Remarks
-from permead.logs.sheets import Cells, Row, Stretch, Unended, is_numeric
+from permead.logs.omissions import Omissions
+from permead.logs.order import Numbered, in_order, without_repeats
+from permead.logs.sheets import Cells, Chunk, Row, Unterminated, is_numeric
+from permead.logs.truncation import ROWS_COMPARED, is_truncated
 from permead.records import Entry, Event, Frame, Progress, Rows
 
-_CUT = "Left out, as the last line is cut short"
+_TRUNCATED = "Left out, as the last line is cut short"
 _UNTIMED = "Left out, as it has no time"
 _GAP = "Taken as a gap, as a cell holds no reading"
-_STRETCHES_JOINED = 40
+_CHUNKS_JOINED = 40
 """Into one Rows, since a method spends some time on each however short it is."""
 
 
@@ -46,46 +46,46 @@ class Layout:
 class Body:
     """One pass through a log."""
 
-    def __init__(self, layout: Layout, remarks: Remarks, progress: Progress | None) -> None:
-        self._layout, self._remarks, self._progress = layout, remarks, progress
+    def __init__(self, layout: Layout, omissions: Omissions, progress: Progress | None) -> None:
+        self._layout, self._omissions, self._progress = layout, omissions, progress
         self._sheet = layout.header.sheet
         self._is_oedometer = any(column.role == "settlement" for column, _ in layout.readers)
         numbers = count()
         self._clock = layout.new_clock() if layout.new_clock else lambda _: float(next(numbers))
         self._times_ahead: deque[float | None] = deque()
-        """Of a stretch that proved not to be plain. A clock may be asked only once for each row."""
+        """Of a chunk that proved not to be plain. A clock may be asked only once for each row."""
         self._last_t = math.inf
-        """No stretch is plain before the first entry, which sets the log's zero."""
-        self._recent: deque[list[str]] = deque(maxlen=ROWS_TO_JUDGE_BY)
+        """No chunk is plain before the first entry, which sets the log's zero."""
+        self._recent: deque[list[str]] = deque(maxlen=ROWS_COMPARED)
         self._short: Row | None = None
         """It is held until another row shows that the file does not end with it."""
 
     def entries(self) -> Iterator[Entry | Rows]:
-        placed = in_order(self._in_file_order(), self._sheet, has_steps=self._is_oedometer)
+        entries = in_order(self._in_file_order(), self._sheet, has_steps=self._is_oedometer)
         # A dial is read just before a load and just after it, and both are written as time 0.
         if not (self._is_oedometer or self._layout.is_export):
-            placed = one_per_tick(placed, self._sheet, self._remarks)
-        return map(itemgetter(1), placed)
+            entries = without_repeats(entries, self._sheet, self._omissions)
+        return map(itemgetter(1), entries)
 
-    def _in_file_order(self) -> Iterator[Placed]:
+    def _in_file_order(self) -> Iterator[Numbered]:
         plain_parts: list[tuple[int, Rows]] = []
-        for stretch in self._layout.header.stretches(self._progress):
-            if rows := self._if_plain(stretch):
-                plain_parts.append((stretch.line, rows))
-            if not rows or len(plain_parts) == _STRETCHES_JOINED:
+        for chunk in self._layout.header.chunks(self._progress):
+            if rows := self._if_plain(chunk):
+                plain_parts.append((chunk.line, rows))
+            if not rows or len(plain_parts) == _CHUNKS_JOINED:
                 yield from _joined(plain_parts)
                 plain_parts = []
             if not rows:
-                yield from self._one_by_one(self._padded(stretch.rows))
+                yield from self._one_by_one(self._padded(chunk.rows))
         yield from _joined(plain_parts)
         if self._short:
-            self._remarks.add(_CUT, self._short[0])
+            self._omissions.add(_TRUNCATED, self._short[0])
 
-    def _if_plain(self, stretch: Stretch) -> Rows | None:
+    def _if_plain(self, chunk: Chunk) -> Rows | None:
         layout = self._layout
         if self._is_oedometer or not layout.time or self._short or self._last_t == math.inf:
             return None
-        cells = stretch.cells()
+        cells = chunk.cells()
         if not cells or not self._is_like_the_row_above(cells):
             return None
         from permead.logs import bulk  # NumPy is slow to import, and a short log does without it
@@ -103,7 +103,7 @@ class Body:
             return None
         self._times_ahead.clear()
         self._last_t = float(t[-1])
-        self._recent += map(list, zip(*(each[-ROWS_TO_JUDGE_BY:] for each in cells), strict=True))
+        self._recent += map(list, zip(*(each[-ROWS_COMPARED:] for each in cells), strict=True))
         return Rows(t, readings)
 
     def _is_like_the_row_above(self, cells: Cells) -> bool:
@@ -119,7 +119,7 @@ class Body:
             return self._times_ahead
         return None
 
-    def _one_by_one(self, rows: Iterable[Row]) -> Iterator[Placed]:
+    def _one_by_one(self, rows: Iterable[Row]) -> Iterator[Numbered]:
         layout, clock, ahead = self._layout, self._clock, self._times_ahead
         readers = [(column.role, column.position, each.read) for column, each in layout.readers]
         for line, row in rows:
@@ -135,25 +135,25 @@ class Body:
                     role = "event"
                     event = layout.event and event_of(row[layout.event.position], layout.is_export)
                     if event is None:
-                        self._check_idle(line, row, words)
+                        self._check_empty_row(line, row, words)
                         continue
                 role = "time"
                 t = ahead.popleft() if ahead else clock(row)
             except ValueError as error:
-                if isinstance(row, Unended):
-                    self._remarks.add(_CUT, line)
+                if isinstance(row, Unterminated):
+                    self._omissions.add(_TRUNCATED, line)
                 elif self._is_timed(row) or (values and role != "time"):
                     self._sheet.fail(line, f"{role}: {error}")
                 elif values:
-                    self._remarks.add(_UNTIMED, line)
+                    self._omissions.add(_UNTIMED, line)
                 else:
-                    self._check_idle(line, row, False)
+                    self._check_empty_row(line, row, False)
                 continue
             if t is None:
-                self._remarks.add(_UNTIMED, line)
+                self._omissions.add(_UNTIMED, line)
                 continue
             if words:
-                self._remarks.add(_GAP, line)
+                self._omissions.add(_GAP, line)
             self._last_t = t
             # Frame(t, values), without the call that makes it twice as slow.
             yield line, Event(t, *event) if event else tuple.__new__(Frame, (t, values))
@@ -171,12 +171,12 @@ class Body:
             if short:
                 yield short
                 short = None
-            if isinstance(row, Unended) and self._is_cut(row, recent):
-                self._remarks.add(_CUT, line)
+            if isinstance(row, Unterminated) and self._is_truncated(row, recent):
+                self._omissions.add(_TRUNCATED, line)
                 continue
             if len(row) < width:
                 padded = line, type(row)(row + [""] * (width - len(row)))
-                if len(recent) == ROWS_TO_JUDGE_BY and self._lacks_cells(row, recent):
+                if len(recent) == ROWS_COMPARED and self._lacks_cells(row, recent):
                     short = padded
                 else:
                     yield padded
@@ -195,27 +195,26 @@ class Body:
         position = self._layout.time.position if self._layout.time else 0
         return position >= len(row) or is_numeric(row[position])
 
-    def _check_idle(self, line: int, row: list[str], has_words: bool) -> None:
+    def _check_empty_row(self, line: int, row: list[str], has_words: bool) -> None:
         """A row with no readings is a title, a note or a failed read, unless it is a new header."""
         header = self._layout.header
         if self._is_timed(row):
             if has_words:
-                self._remarks.add(_GAP, line)
+                self._omissions.add(_GAP, line)
             elif len(re.findall(r"[,;\t|]\s*-?\d", row[0])) > 1 and not any(row[1:]):
                 self._sheet.fail(line, "its cells are not separated as the header's are; mend it")
             return
         is_header = sum(bool(heading_of(cell)) for cell in row) > 1
-        if is_header and plain("".join(row)) != plain("".join(header.cells)):
-            self._sheet.fail(
-                line, "a second table begins, with other headings; give it its own file"
-            )
+        if is_header and normalised("".join(row)) != normalised("".join(header.cells)):
+            problem = "a second table begins, with other headings"
+            self._sheet.fail(line, f"{problem}; give it its own file")
 
     def _lacks_cells(self, row: list[str], recent: Sequence[list[str]]) -> bool:
         if not self._sheet.delimiter or len(row) >= min(map(len, recent), default=0):
             return False
         return self._is_timed(row)
 
-    def _is_cut(self, row: list[str], recent: Sequence[list[str]]) -> bool:
+    def _is_truncated(self, row: list[str], recent: Sequence[list[str]]) -> bool:
         above = [each for each in recent if self._is_timed(each)]
         if self._lacks_cells(row, above):
             return True
@@ -225,10 +224,10 @@ class Body:
         if not read and not (layout.time and layout.time.position == position):
             return False
         cells = [each[position].strip() for each in above if len(each) > position]
-        return self._is_timed(row) and is_cut(row[position].strip(), cells, read)
+        return self._is_timed(row) and is_truncated(row[position].strip(), cells, read)
 
 
-def _joined(parts: Sequence[tuple[int, Rows]]) -> Iterator[Placed]:
+def _joined(parts: Sequence[tuple[int, Rows]]) -> Iterator[Numbered]:
     if parts:
         from permead.logs import bulk
 

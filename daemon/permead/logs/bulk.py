@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permead.logs.header import Column
-from permead.logs.numbers import BEYOND, Reader
+from permead.logs.numbers import OVERLOAD, Reader
 from permead.logs.sheets import Cells
 from permead.records import Rows
 
@@ -31,7 +31,7 @@ def numbers_of(cells: Sequence[str], reader: Reader) -> Array | None:
         values: Array = np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
         return None
-    if np.count_nonzero(np.abs(values) < BEYOND) + gaps < len(cells):
+    if np.count_nonzero(np.abs(values) < OVERLOAD) + gaps < len(cells):
         return None
     if any((values == code).any() for code in reader.codes):
         return None

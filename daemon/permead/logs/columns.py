@@ -28,7 +28,7 @@ def with_readings(header: Header) -> list[Column]:
     def is_still_empty(cells: Cells) -> bool:
         return not any(any(cells[each.position]) for each in empty if each.position < len(cells))
 
-    for _, row in header.skimmed(is_still_empty):
+    for _, row in header.sparse_body(is_still_empty):
         for column in [each for each in empty if each.position < len(row) and row[each.position]]:
             number, unit = split_unit(row[column.position])
             if number:
@@ -41,36 +41,38 @@ def with_readings(header: Header) -> list[Column]:
     return sorted(filled)
 
 
-def best_of(
-    rivals: Sequence[Column], header: Header, sample: Sequence[Row], options: Options
+def choose_column(
+    candidates: Sequence[Column], header: Header, sample: Sequence[Row], options: Options
 ) -> Column:
     """Of columns with one role. Two that rank alike must be the same readings in two units."""
-    twins = [each for each in rivals if each.rank == max(rival.rank for rival in rivals)]
-    if len(twins) == 1:
-        return twins[0]
+    duplicates = [
+        each for each in candidates if each.rank == max(other.rank for other in candidates)
+    ]
+    if len(duplicates) == 1:
+        return duplicates[0]
     try:
-        marks = marks_of(twins, header, sample, options)
-        readers = [reader_of(*each, options) for each in zip(twins, marks, strict=True)]
+        marks = decimal_marks_of(duplicates, header, sample, options)
+        readers = [reader_of(*each, options) for each in zip(duplicates, marks, strict=True)]
         values = [
             [reader.read(row[column.position]) for _, row in sample]
-            for column, (_, reader) in zip(twins, readers, strict=True)
+            for column, (_, reader) in zip(duplicates, readers, strict=True)
         ]
     except ValueError:
-        header.refuse_twins(twins)
+        header.refuse_duplicates(duplicates)
     rows = [[each for each in row if each is not None] for row in zip(*values, strict=True)]
-    whole = [row for row in rows if len(row) == len(twins)]
+    whole = [row for row in rows if len(row) == len(duplicates)]
     largest = max((abs(row[0]) for row in whole), default=0.0)
     if (
-        len({each.unit for each in twins}) < len(twins)
+        len({each.unit for each in duplicates}) < len(duplicates)
         or len({stored for stored, _ in readers}) > 1
         or max((max(row) - min(row) for row in whole), default=1.0) > _ROUNDED * largest
     ):
-        header.refuse_twins(twins)
+        header.refuse_duplicates(duplicates)
     finest = max(values, key=lambda column: len(set(column)))
-    return twins[values.index(finest)]
+    return duplicates[values.index(finest)]
 
 
-def marks_of(
+def decimal_marks_of(
     columns: Sequence[Column], header: Header, sample: Sequence[Row], options: Options
 ) -> Sequence[str | None]:
     if options.decimal:
@@ -83,7 +85,7 @@ def reader_of(
     column: Column, mark: str | None, options: Options, is_export: bool = False
 ) -> tuple[str, Reader]:
     """The column's stored unit too. ValueError says what is wrong with its own unit."""
-    division = options.division
+    division = options.division and options.division * 1000
     unit = column.unit or ("div" if division and column.role == "settlement" else "")
     stored, factor, offset = scale_of(column.role, unit, division)
 

@@ -11,7 +11,7 @@ from permead.logs.sheets import Sheet, quoted
 DAY = 86400
 _ORDERS = ("dmy", "mdy", "ymd")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_UNBROKEN = 3 * 3600
+_SAME_NIGHT_S = 3 * 3600
 """Readings this close on either side of midnight are of one night, not a month apart."""
 _STAMP = re.compile(
     r"\s*(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -40,7 +40,7 @@ class Stamp(NamedTuple):
 
 
 def stamp_of(cell: str, minutes_first: bool = False) -> Stamp | None:
-    found = _STAMP.fullmatch(cell) or _STAMP.fullmatch(_respelt(cell))
+    found = _STAMP.fullmatch(cell) or _STAMP.fullmatch(_in_usual_form(cell))
     if found is None:
         return None
     day, a, b, c, part, half, zone = found.groups()
@@ -58,7 +58,7 @@ def stamp_of(cell: str, minutes_first: bool = False) -> Stamp | None:
     return Stamp(day, seconds, 3 if c or half else 2, _offset(zone) if zone else None)
 
 
-def _respelt(cell: str) -> str:
+def _in_usual_form(cell: str) -> str:
     for form, usual in _RARER_FORMS.items():
         if found := form.fullmatch(cell.strip()):
             return found.expand(usual)
@@ -110,7 +110,7 @@ def date_order(stamps: Iterable[tuple[int, Stamp]], sheet: Sheet) -> str:
             if doubt is None and len(set(possible.values())) > 1:
                 doubt = (line, stamp.date)
         before = stamp
-    unbroken = [each for each in orders if longest[each] <= _UNBROKEN]
+    unbroken = [each for each in orders if longest[each] <= _SAME_NIGHT_S]
     if doubt and not unbroken and len({longest[each] for each in orders}) > 1:
         fix = " or ".join(f'date_order = "{each}"' for each in orders)
         problem = f"{quoted(doubt[1])} could have the day or the month first"

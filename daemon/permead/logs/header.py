@@ -7,21 +7,21 @@ from typing import NamedTuple, NoReturn
 
 from permead.errors import InputError
 from permead.logs.limits import MOST_COLUMNS, MOST_TITLE_ROWS
-from permead.logs.names import Heading, fits, heading_of, plain, split_heading
+from permead.logs.names import Heading, fits, heading_of, normalised, split_heading
 from permead.logs.options import IGNORE, Options
 from permead.logs.sheets import (
     EXPORTED_TAB,
     Cells,
+    Chunk,
     Row,
     Sheet,
-    Stretch,
     is_numeric,
     quoted,
-    unpacked,
+    split_again,
 )
 from permead.records import Progress
 
-_SURELY_THE_TABLE = 5
+_ROWS_CONFIRMING_HEADER = 5
 """Rows of numbers under a header, after which no better header is looked for."""
 
 
@@ -40,31 +40,31 @@ class Header:
     cells: list[str]
     columns: list[Column]
 
-    def stretches(self, progress: Progress | None = None) -> Iterator[Stretch]:
+    def chunks(self, progress: Progress | None = None) -> Iterator[Chunk]:
         """Of the rows under the header."""
-        for stretch in self.sheet.stretches(progress):
-            if stretch.line > self.line:
-                yield stretch
+        for chunk in self.sheet.chunks(progress):
+            if chunk.line > self.line:
+                yield chunk
             else:
-                yield Stretch(self.line + 1, (row for row in stretch.rows if row[0] > self.line))
+                yield Chunk(self.line + 1, (row for row in chunk.rows if row[0] > self.line))
 
     def body(self) -> Iterator[Row]:
-        return (row for stretch in self.stretches() for row in stretch.rows)
+        return (row for chunk in self.chunks() for row in chunk.rows)
 
-    def skimmed(self, is_dull: Callable[[Cells], bool]) -> Iterator[Row]:
-        """The body, with only the last row of each stretch that holds nothing new."""
-        for stretch in self.stretches():
-            if (cells := stretch.cells()) and is_dull(cells):
-                yield stretch.line + len(cells[0]) - 1, [column[-1] for column in cells]
+    def sparse_body(self, can_skip: Callable[[Cells], bool]) -> Iterator[Row]:
+        """The body, with only the last row of each chunk that holds nothing new."""
+        for chunk in self.chunks():
+            if (cells := chunk.cells()) and can_skip(cells):
+                yield chunk.line + len(cells[0]) - 1, [column[-1] for column in cells]
             else:
-                yield from stretch.rows
+                yield from chunk.rows
 
     def fail(self, column: Column, problem: object) -> NoReturn:
         message = str(problem).replace('"HEADING"', quoted(column.label))
         self.sheet.fail(self.line, f"column {quoted(column.label)} {message}")
 
-    def refuse_twins(self, twins: list[Column]) -> NoReturn:
-        first, second = twins[:2]
+    def refuse_duplicates(self, duplicates: list[Column]) -> NoReturn:
+        first, second = duplicates[:2]
         self.fail(
             second,
             f"and column {quoted(first.label)} both give the {first.role}; rename one, or say "
@@ -80,13 +80,13 @@ def find_header(sheets: list[Sheet], options: Options, name: str) -> Header:
         if not sheets:
             raise InputError(f"{name} has no sheet {quoted(options.sheet)}; it has {tabs}")
     found, refusal = _candidates(sheets, options)
-    logs = [each for each in found if _is_whole(each)]
+    logs = [each for each in found if _is_usable(each)]
     if not logs and not refusal:
-        logs = [each for each in _candidates(unpacked(sheets), options)[0] if _is_whole(each)]
+        logs = [each for each in _candidates(split_again(sheets), options)[0] if _is_usable(each)]
     if not logs:
         if refusal:
             raise refusal
-        _explain(max(found, key=_score, default=None), name)
+        _refuse_headings(max(found, key=_score, default=None), name)
     logs = [each for each in logs if each.sheet.tab == EXPORTED_TAB] or logs
     if len({each.sheet.tab for each in logs}) > 1:
         tabs = ", ".join(quoted(each.sheet.tab) for each in logs)
@@ -126,7 +126,7 @@ def _best_in(sheet: Sheet, options: Options) -> Header | None:
             if best is None and len(cells) > 1:
                 best = _header(sheet, line - 1, [""] * len(cells), [], options)
             numeric_rows += 1
-            if numeric_rows >= _SURELY_THE_TABLE and best and _is_whole(best):
+            if numeric_rows >= _ROWS_CONFIRMING_HEADER and best and _is_usable(best):
                 break
             above = None
         elif len(filled) > 1 or above:
@@ -164,12 +164,8 @@ def _header(
     columns = []
     for position, (cell, unit) in enumerate(zip_longest(cells, units, fillvalue="")):
         heading = _mapped(position, cell, options) or heading_of(cell)
-        if (
-            heading
-            and heading.unit == ""
-            and plain(cell) == "t"
-            and fits("temperature", _bare(unit))
-        ):
+        is_bare_t = normalised(cell) == "t"
+        if heading and is_bare_t and not heading.unit and fits("temperature", _bare(unit)):
             heading = heading._replace(role="temperature")
         if heading and heading.role != IGNORE:
             label = cell.strip() or str(position + 1)
@@ -187,18 +183,18 @@ def _mapped(position: int, cell: str, options: Options) -> Heading | None:
 
 
 def _is_named(key: str, position: int, cell: str) -> bool:
-    names = (plain(cell), plain(split_heading(cell)[0]))
-    return key == str(position + 1) or key == cell.strip() or plain(key) in filter(None, names)
+    names = (normalised(cell), normalised(split_heading(cell)[0]))
+    return key == str(position + 1) or key == cell.strip() or normalised(key) in filter(None, names)
 
 
-def _is_whole(header: Header) -> bool:
+def _is_usable(header: Header) -> bool:
     roles = {each.role for each in header.columns} - {"event"}
     return len(roles) > 1 and ("time" in roles or {"stress", "void_ratio"} <= roles)
 
 
 def _score(header: Header) -> tuple[bool, int, int]:
     named = sum(1 + bool(each.unit) for each in header.columns)
-    return _is_whole(header), named, sum(bool(cell.strip()) for cell in header.cells)
+    return _is_usable(header), named, sum(bool(cell.strip()) for cell in header.cells)
 
 
 def _listed(header: Header) -> str:
@@ -206,7 +202,7 @@ def _listed(header: Header) -> str:
     return f"its headings are {', '.join(cells[:12])}" if cells else "it has no headings"
 
 
-def _explain(nearest: Header | None, name: str) -> NoReturn:
+def _refuse_headings(nearest: Header | None, name: str) -> NoReturn:
     fix = (
         "head the columns like `time [s],head [cm]`, or give their roles under [log] "
         'in the test file, like "Level" = "head [cm]"'

@@ -10,7 +10,7 @@ from permead import units
 from permead.errors import InputError
 from permead.logs.header import Header
 from permead.logs.limits import MOST_TITLE_ROWS
-from permead.logs.names import plain, split_heading
+from permead.logs.names import normalised, split_heading
 from permead.logs.sheets import is_numeric
 from permead.records import Document, Entry, Frame, Log
 
@@ -45,22 +45,22 @@ class Preamble:
                 name, unit = split_heading(cells[0])
                 value = cells[1].strip() if len(cells) > 1 else ""
                 for key in (name, cells[0]):
-                    self._rows.setdefault(plain(key), (line, value, unit))
+                    self._rows.setdefault(normalised(key), (line, value, unit))
 
     @property
     def is_ksat(self) -> bool:
         return {"mode", "data", "lsample"} <= self._rows.keys()
 
     def text(self, name: str) -> str:
-        return self._rows.get(plain(name), (0, "", ""))[1]
+        return self._rows.get(normalised(name), (0, "", ""))[1]
 
     def word(self, name: str) -> str:
-        return plain(self.text(name))
+        return normalised(self.text(name))
 
     def quantity(self, name: str, kind: str) -> _Stated | None:
-        if plain(name) not in self._rows:
+        if normalised(name) not in self._rows:
             return None
-        line, value, unit = self._rows[plain(name)]
+        line, value, unit = self._rows[normalised(name)]
         # It writes no thousands separators; ° and ² may have been through another code page.
         unit = {"temperature": "degC", "area": unit[:2] + "2"}.get(kind, unit)
         text = f"{value.replace(',', '.')[:100]} {unit}"
@@ -118,19 +118,19 @@ def _width(cells: list[str]) -> int:
     return max((n for n, cell in enumerate(cells, start=1) if cell.strip()), default=0)
 
 
-def as_measured(log: Log, preamble: Preamble) -> Log:
+def ksat_log(log: Log, preamble: Preamble) -> Log:
     """Without the rows from before the start, and with the apparatus."""
     if preamble.word("Mode") != "fallinghead":
         fix = "type its heads, volumes and times as [[trials]] in a test file"
         raise InputError(f"{log.name}: only a KSAT's FallingHead mode is read; {fix}")
     burette = preamble.quantity("L_bur", "length")
-    brim = 1000 * burette.si * _ABOVE_THE_BURETTE if burette else math.inf
+    burette_top = 1000 * burette.si * _ABOVE_THE_BURETTE if burette else math.inf
 
     def started() -> Iterator[Frame]:
         return (each for each in log.entries() if isinstance(each, Frame) and each.t >= 0)
 
     first = next((each.values["head"] for each in started() if "head" in each.values), 0.0)
-    in_extension = first > brim
+    in_extension = first > burette_top
     settings = preamble.settings(in_extension)
     own_notes = preamble.own_result()
     if in_extension:
@@ -141,7 +141,7 @@ def as_measured(log: Log, preamble: Preamble) -> Log:
     def entries() -> Iterator[Entry]:
         try:
             for frame in started():
-                if in_extension and frame.values.get("head", math.inf) <= brim:
+                if in_extension and frame.values.get("head", math.inf) <= burette_top:
                     break
                 yield frame
         finally:

@@ -49,14 +49,14 @@ class Heading(NamedTuple):
     """Of two columns with one role, the higher is taken: mapped, then the role's own name."""
 
 
-def plain(text: str) -> str:
+def normalised(text: str) -> str:
     """Without case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 _NAMES = {
-    plain(name): (role, 0) for role, names in _OTHER_NAMES.items() for name in names.split(",")
-} | {plain(role): (role, 1) for role in ROLES}
+    normalised(name): (role, 0) for role, names in _OTHER_NAMES.items() for name in names.split(",")
+} | {normalised(role): (role, 1) for role in ROLES}
 
 
 def split_heading(cell: str) -> tuple[str, str]:
@@ -84,7 +84,7 @@ def heading_of(cell: str) -> Heading | None:
 
 
 def _known(name: str, unit: str) -> Heading | None:
-    name = plain(name)
+    name = normalised(name)
     if name == "t" and fits("temperature", unit):
         return Heading("temperature", unit, 0)
     known = _NAMES.get(name)
@@ -105,9 +105,9 @@ def fits(role: str, unit: str) -> bool:
 @lru_cache(maxsize=512)
 def scale_of(role: str, unit: str, division: float | None) -> tuple[str, float, float]:
     """The stored unit, and the factor and offset that lead to it. `division` is in mm."""
-    if role == "void_ratio" and not plain(unit):
+    if role == "void_ratio" and not normalised(unit):
         return "", 1.0, 0.0
-    if role == "settlement" and plain(unit) in DIVISIONS:
+    if role == "settlement" and normalised(unit) in DIVISIONS:
         if division is None:
             raise ValueError('is in divisions; add division = "0.002 mm", or its own, under [log]')
         return "mm", division, 0.0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from permead.logs.sheets import quoted
 
-BEYOND = 1e15
+OVERLOAD = 1e15
 """Meters write 9.9e37 for an overload."""
 _NO_READING = frozenset((-999.0, -9999.0, -99999.0))
 """What loggers write for a failed read."""
@@ -65,7 +65,7 @@ def decimal_marks(columns: Sequence[Iterable[str]], delimiter: str) -> list[str 
     ]
     in_file = set().union(*shown)
     return [
-        _own_mark(column, own) if own else _borrowed_mark(column, in_file, delimiter)
+        _own_mark(column, own) if own else _mark_of_file(column, in_file, delimiter)
         for column, own in zip(numbers, shown, strict=True)
     ]
 
@@ -75,11 +75,11 @@ def _only(marks: set[str]) -> str | None:
 
 
 def _own_mark(numbers: set[str], shown: set[str]) -> str | None:
-    """1.505 under 1,48 is as likely a slip of the finger as a thousand."""
+    """1.505 under 1,48 is as likely a typing error as a thousand."""
     return _only(shown | {each[-4] for each in numbers if could_be_thousands(each)})
 
 
-def _borrowed_mark(numbers: set[str], in_file: set[str], delimiter: str) -> str | None:
+def _mark_of_file(numbers: set[str], in_file: set[str], delimiter: str) -> str | None:
     """For a column whose numbers are all like 950 or 1,050."""
     used = {each[-4] for each in numbers if could_be_thousands(each)}
     has_plain = any(not could_be_thousands(each) for each in numbers)
@@ -103,7 +103,7 @@ def number_reader(
     factor, offset = scale
     codes = _NO_READING if has_codes else frozenset()
 
-    def careful(cell: str) -> float | None:
+    def read_any(cell: str) -> float | None:
         number, unit = split_unit(cell)
         if not any(map(str.isdigit, cell)) or _FAULT_CODE.fullmatch(cell.strip()):
             return None
@@ -120,20 +120,20 @@ def number_reader(
             raise ValueError(f"{number} could be {either}; {fix}")
         used = mark if mark in marks else marks[0]
         value = float(re.sub(rf"[^-+\deE{used}]", "", number).replace(",", "."))
-        return value * own_factor + own_offset if abs(value) < BEYOND else None
+        return value * own_factor + own_offset if abs(value) < OVERLOAD else None
 
-    def quick(cell: str) -> float | None:
+    def read_bare(cell: str) -> float | None:
         try:
             if mark == ".":
                 value = float(cell)
             elif "." in cell:
-                return careful(cell)
+                return read_any(cell)
             else:
                 value = float(cell.replace(",", ".") if mark else cell)
         except ValueError:
-            return careful(cell)
-        if -BEYOND < value < BEYOND and value not in codes:
+            return read_any(cell)
+        if -OVERLOAD < value < OVERLOAD and value not in codes:
             return value * factor + offset
         return None
 
-    return Reader(quick, mark, factor, offset, codes)
+    return Reader(read_bare, mark, factor, offset, codes)

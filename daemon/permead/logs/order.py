@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 
-from permead.logs.remarks import Remarks
+from permead.logs.omissions import Omissions
 from permead.logs.sheets import Sheet
 from permead.records import Entry, Frame, Rows
 
-Placed = tuple[int, Entry | Rows]
+Numbered = tuple[int, Entry | Rows]
 """With the number of its line. Rows never come first, and each is later than all before it."""
 
 _EPOCH_TIMES = 1e9
@@ -16,10 +16,10 @@ _FEW_ROWS = 50
 _REPEAT = "Left out, as the clock is too coarse to tell its time from its neighbour's"
 
 
-def in_order(placed: Iterable[Placed], sheet: Sheet, has_steps: bool) -> Iterator[Placed]:
+def in_order(entries: Iterable[Numbered], sheet: Sheet, has_steps: bool) -> Iterator[Numbered]:
     """With `has_steps`, each new stress may be timed from its own zero."""
     last, shift, stress = -math.inf, 0.0, None
-    for line, entry in placed:
+    for line, entry in entries:
         if isinstance(entry, Rows):
             last = float(entry.t[-1]) + shift
             yield line, entry._replace(t=entry.t + shift) if shift else entry
@@ -43,12 +43,14 @@ def in_order(placed: Iterable[Placed], sheet: Sheet, has_steps: bool) -> Iterato
         yield line, entry
 
 
-def one_per_tick(placed: Iterator[Placed], sheet: Sheet, remarks: Remarks) -> Iterator[Placed]:
+def without_repeats(
+    entries: Iterator[Numbered], sheet: Sheet, omissions: Omissions
+) -> Iterator[Numbered]:
     """Of readings that show one time, only the first was taken near that time.
 
     Even that is not so at the start: the log may have begun late in its first minute.
     """
-    start = list(islice(placed, 2))
+    start = list(islice(entries, 2))
     last: float | None = None
     seen: Mapping[str, float] = {}
     rereads: list[int] = []
@@ -56,9 +58,9 @@ def one_per_tick(placed: Iterator[Placed], sheet: Sheet, remarks: Remarks) -> It
         line, first = start.pop(0)
         assert isinstance(first, Frame)
         last, seen = first
-        remarks.add(_REPEAT, line)
+        omissions.add(_REPEAT, line)
     count = 0
-    for each in chain(start, placed):
+    for each in chain(start, entries):
         entry = each[1]
         count += 1
         if isinstance(entry, Rows):
@@ -70,10 +72,10 @@ def one_per_tick(placed: Iterator[Placed], sheet: Sheet, remarks: Remarks) -> It
             elif seen.keys().isdisjoint(entry.values):
                 seen = {**seen, **entry.values}
             elif entry.values.items() <= seen.items():
-                remarks.add("Left out, as it repeats the row before", each[0])
+                omissions.add("Left out, as it repeats the row before", each[0])
                 continue
             else:
-                remarks.add(_REPEAT, each[0])
+                omissions.add(_REPEAT, each[0])
                 rereads += [each[0]] * (count < _FEW_ROWS)
                 continue
         yield each

@@ -8,12 +8,18 @@ from pathlib import Path
 from permead.errors import InputError
 from permead.logs import ksat
 from permead.logs.body import Body, Layout
-from permead.logs.columns import best_of, marks_of, reader_of, sample_of, with_readings
+from permead.logs.columns import (
+    choose_column,
+    decimal_marks_of,
+    reader_of,
+    sample_of,
+    with_readings,
+)
 from permead.logs.events import exported_settings, start_of_run
 from permead.logs.header import Column, Header, find_header
 from permead.logs.limits import LARGEST_LOG
-from permead.logs.options import Options, read_options
-from permead.logs.remarks import Remarks
+from permead.logs.omissions import Omissions
+from permead.logs.options import Options
 from permead.logs.sheets import Sheet, quoted
 from permead.logs.text import text_sheets
 from permead.logs.times import Times
@@ -26,7 +32,7 @@ def read_log(
 ) -> Log:
     """`mapping` is the test file's [log] table. `name` stands for the path in messages."""
     name = name or name_of(path)
-    options = read_options(mapping)
+    options = Options(mapping)
     header = find_header(_sheets(path, name), options, name)
     preamble = ksat.Preamble(header)
     if preamble.is_ksat:
@@ -44,11 +50,11 @@ def read_log(
     notes: list[str] = []
 
     def in_bulk() -> Iterator[Entry | Rows]:
-        remarks = Remarks()
+        omissions = Omissions()
         try:
-            yield from Body(layout, remarks, progress).entries()
+            yield from Body(layout, omissions, progress).entries()
         finally:
-            notes[:] = unread + assumed + remarks.texts(header.sheet.place)
+            notes[:] = unread + assumed + omissions.texts(header.sheet.place)
             if progress:
                 progress(1.0)
 
@@ -60,7 +66,7 @@ def read_log(
                 yield entry
 
     log = Log(name, units, entries, exported_settings(header), notes, in_bulk)
-    return ksat.as_measured(log, preamble) if preamble.is_ksat else log
+    return ksat.ksat_log(log, preamble) if preamble.is_ksat else log
 
 
 def name_of(path: Path) -> str:
@@ -90,18 +96,18 @@ def _sheets(path: Path, name: str) -> list[Sheet]:
 
 
 def _layout(
-    header: Header, rivals: list[Column], options: Options, is_export: bool
+    header: Header, candidates: list[Column], options: Options, is_export: bool
 ) -> tuple[Layout, dict[str, str], list[str]]:
     """With each role's stored unit, and what had to be assumed."""
     sample = sample_of(header)
     columns = [
-        best_of([each for each in rivals if each.role == role], header, sample, options)
-        for role in dict.fromkeys(each.role for each in rivals)
+        choose_column([each for each in candidates if each.role == role], header, sample, options)
+        for role in dict.fromkeys(each.role for each in candidates)
     ]
     has_time = any(each.role == "time" for each in header.columns)
     times = Times(header, sample, options) if has_time else None
     numeric = columns + ([times.column] if times and times.kind == "elapsed" else [])
-    marks = marks_of(numeric, header, sample, options)
+    marks = decimal_marks_of(numeric, header, sample, options)
     readers, units = [], {}
     for column, mark in zip(columns, marks, strict=False):
         try:

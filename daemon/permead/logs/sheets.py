@@ -23,12 +23,12 @@ DELIMITERS = "\t;,|"
 _STARTS_LIKE_A_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")
 
 
-class Unended(list[str]):
+class Unterminated(list[str]):
     """The cells of a last line that has no line end, and so may have been cut."""
 
 
-class Stretch(NamedTuple):
-    """Some lines. Read all of `rows`, or none of them, before asking for the next stretch."""
+class Chunk(NamedTuple):
+    """Some lines. Read all of `rows`, or none of them, before asking for the next chunk."""
 
     line: int
     """The number of the first."""
@@ -37,20 +37,20 @@ class Stretch(NamedTuple):
     """The same cells more quickly, but None unless each line is a whole row of one width."""
 
 
-Stretches = Callable[[Progress | None], Iterator[Stretch]]
+Chunks = Callable[[Progress | None], Iterator[Chunk]]
 
 
 @dataclass(frozen=True)
 class Sheet:
     name: str
     """For messages."""
-    stretches: Stretches
+    chunks: Chunks
     delimiter: str = ""
     """Empty in a workbook."""
     tab: str = ""
 
     def rows(self, progress: Progress | None = None) -> Iterator[Row]:
-        return (row for stretch in self.stretches(progress) for row in stretch.rows)
+        return (row for chunk in self.chunks(progress) for row in chunk.rows)
 
     def place(self, line: int) -> str:
         return f"{'row' if self.tab else 'line'} {line}"
@@ -70,12 +70,12 @@ def quoted(cell: str) -> str:
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
 
 
-def one_stretch(rows: Callable[[Progress | None], Iterator[Row]]) -> Stretches:
+def one_chunk(rows: Callable[[Progress | None], Iterator[Row]]) -> Chunks:
     """For rows that can be read only one by one."""
-    return lambda progress: iter([Stretch(1, rows(progress))])
+    return lambda progress: iter([Chunk(1, rows(progress))])
 
 
-def unpacked(sheets: list[Sheet]) -> list[Sheet]:
+def split_again(sheets: list[Sheet]) -> list[Sheet]:
     """For a CSV that a spreadsheet opened with another separator: each line became one cell."""
 
     def rows(sheet: Sheet, delimiter: str, progress: Progress | None) -> Iterator[Row]:
@@ -87,7 +87,7 @@ def unpacked(sheets: list[Sheet]) -> list[Sheet]:
             yield line, next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
 
     return [
-        replace(sheet, stretches=one_stretch(partial(rows, sheet, each)), delimiter=each)
+        replace(sheet, chunks=one_chunk(partial(rows, sheet, each)), delimiter=each)
         for sheet in sheets
         for each in DELIMITERS
     ]

@@ -1,4 +1,4 @@
-"""Delimited text, a stretch of lines at a time."""
+"""Delimited text, a chunk of lines at a time."""
 
 import csv
 import io
@@ -16,19 +16,19 @@ from permead.logs.sheets import (
     DELIMITERS,
     REPORT_EVERY,
     Cells,
+    Chunk,
     Row,
     Sheet,
-    Stretch,
-    Unended,
+    Unterminated,
     is_numeric,
 )
 from permead.records import Progress
 from permead.settings.files import OR_CP1252, encoding_of
 
-STRETCH_LINES = 500
+CHUNK_LINES = 500
 """Enough to be worth NumPy's overhead, and few enough that one odd line slows little else."""
 _MOST_SPLIT_AT_ONCE = 1_000_000
-"""Characters. As cells, a stretch takes up to twenty times the memory of its text."""
+"""Characters. As cells, a chunk takes up to twenty times the memory of its text."""
 
 
 def text_sheets(path: Path, name: str, start: bytes) -> list[Sheet]:
@@ -39,22 +39,20 @@ def text_sheets(path: Path, name: str, start: bytes) -> list[Sheet]:
         raise InputError(f"{name} is empty; save or export it again")
     if len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text) / 20 or text.startswith("%PDF"):
         raise InputError(f"{name} is not a table of readings; save it as CSV or .xlsx")
-    return [
-        Sheet(name, partial(_stretches, path, name, encoding, each), each) for each in DELIMITERS
-    ]
+    return [Sheet(name, partial(_chunks, path, name, encoding, each), each) for each in DELIMITERS]
 
 
-def _stretches(
+def _chunks(
     path: Path, name: str, encoding: str, delimiter: str, progress: Progress | None
-) -> Iterator[Stretch]:
+) -> Iterator[Chunk]:
     try:
         with path.open(encoding=encoding, errors=OR_CP1252) as file:
             size, reported = path.stat().st_size, 0
-            for stretch in _Text(file, name, delimiter).stretches():
-                if progress and stretch.line > reported + REPORT_EVERY:
+            for chunk in _Text(file, name, delimiter).chunks():
+                if progress and chunk.line > reported + REPORT_EVERY:
                     reported += REPORT_EVERY
                     progress(min(1.0, os.lseek(file.fileno(), 0, os.SEEK_CUR) / size))
-                yield stretch
+                yield chunk
     except OSError as error:
         raise _unreadable(name, error) from None
 
@@ -69,17 +67,17 @@ class _Text:
     def __init__(self, file: io.TextIOWrapper, name: str, delimiter: str) -> None:
         self._name, self._delimiter = name, delimiter
         self._ahead = iter(partial(file.readline, LONGEST_LINE + 1), "")
-        self._stretch: deque[str] = deque()
+        self._chunk: deque[str] = deque()
         """Its lines that are still unread."""
         self._line = 0
         """The last that was read or passed over."""
-        self._is_unended = False
+        self._is_unterminated = False
 
-    def stretches(self) -> Iterator[Stretch]:
-        while lines := list(islice(self._ahead, STRETCH_LINES)):
-            self._stretch = deque(lines)
-            yield Stretch(self._line + 1, self._rows(), partial(_cells, lines, self._delimiter))
-            self._line += len(self._stretch)
+    def chunks(self) -> Iterator[Chunk]:
+        while lines := list(islice(self._ahead, CHUNK_LINES)):
+            self._chunk = deque(lines)
+            yield Chunk(self._line + 1, self._rows(), partial(_cells, lines, self._delimiter))
+            self._line += len(self._chunk)
 
     def _rows(self) -> Iterator[Row]:
         line = self._line
@@ -87,11 +85,11 @@ class _Text:
             for cells in csv.reader(
                 self._lines(), delimiter=self._delimiter, skipinitialspace=True
             ):
-                if self._line > line + 1 and _swallows_rows(cells, self._delimiter):
+                if self._line > line + 1 and _hides_rows(cells, self._delimiter):
                     raise csv.Error
-                yield line + 1, Unended(cells) if self._is_unended else cells
-                line, self._is_unended = self._line, False
-                if not self._stretch:
+                yield line + 1, Unterminated(cells) if self._is_unterminated else cells
+                line, self._is_unterminated = self._line, False
+                if not self._chunk:
                     return
         except csv.Error:
             message = 'a quotation mark (") is not closed, and hides the lines after it; remove it'
@@ -100,9 +98,9 @@ class _Text:
             raise _unreadable(self._name, error) from None
 
     def _lines(self) -> Iterator[str]:
-        """They go on past the stretch, as a quoted cell may."""
-        stretch = self._stretch
-        while text := stretch.popleft() if stretch else next(self._ahead, ""):
+        """They go on past the chunk, as a quoted cell may."""
+        chunk = self._chunk
+        while text := chunk.popleft() if chunk else next(self._ahead, ""):
             if "\0" in text:  # a power cut leaves these
                 text = text.replace("\0", "")
                 if not text:
@@ -113,7 +111,7 @@ class _Text:
                     limit = f"over the limit of {LONGEST_LINE:,} characters"
                     place = f"{self._name}, line {self._line}"
                     raise InputError(f"{place} is {limit}; give one reading a line")
-                self._is_unended = True
+                self._is_unterminated = True
             yield text
 
 
@@ -136,7 +134,7 @@ def _cells(lines: list[str], delimiter: str) -> Cells | None:
     return [cells[position : -1 : width + 1] for position in range(width)]
 
 
-def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+def _hides_rows(cells: list[str], delimiter: str) -> bool:
     """A note may have several lines, but not lines that are readings."""
     return any(
         sum(map(is_numeric, line.split(delimiter))) > 1

@@ -6,17 +6,17 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from itertools import pairwise, repeat
 
-from permead.logs.columns import best_of, reader_of
+from permead.logs.columns import choose_column, reader_of
 from permead.logs.dates import DAY, Stamp, date_order, day_number, stamp_of
+from permead.logs.fast_clock import Clock, cached_by_minute
 from permead.logs.header import Column, Header
-from permead.logs.minutes import Clock, by_the_minute
-from permead.logs.names import fits, plain, scale_of
+from permead.logs.names import fits, normalised, scale_of
 from permead.logs.numbers import Reader, split_unit
 from permead.logs.options import Options
 from permead.logs.sheets import Cells, Row, is_numeric, quoted
 
 _HOUR = 3600
-_AS_IF_TYPED = 30
+_SHORT_LOG = 30
 """Rows. A log this short may be of a clay that was read once a day."""
 _UNIX_TIMES = {"s": (1e9, 4e9), "ms": (1e12, 4e12)}
 _SERIAL_DAY = r"[3-6]\d{4}([.,]\d+)?"
@@ -45,7 +45,7 @@ class Times:
         self._order = options.date_order or _order_in_heading(self._date or self.column)
         if self.kind == "clock":
             self._minutes_first = self._has_minutes_first(sample)
-            if len(sample) < _AS_IF_TYPED and not _is_stopwatch(self.column):
+            if len(sample) < _SHORT_LOG and not _is_stopwatch(self.column):
                 self.notes.append(
                     "The times have no dates, so readings are taken to be less than a day apart."
                 )
@@ -67,7 +67,7 @@ class Times:
             self.kind, self._date = "stamp", best["date"]
         elif self.kind in ("elapsed", "bare"):
             if self.kind == "elapsed":
-                self.column = best_of(kinds[self.kind], self._header, sample, self._options)
+                self.column = choose_column(kinds[self.kind], self._header, sample, self._options)
             try:
                 scale_of("time", self.column.unit, None)
             except ValueError as error:
@@ -83,7 +83,7 @@ class Times:
             read, position = reader.read, self.column.position
             return lambda row: read(row[position])
         clock = self._time_of_day() if self.kind == "clock" else self._calendar()
-        return by_the_minute(clock, self.column.position, self._date and self._date.position)
+        return cached_by_minute(clock, self.column.position, self._date and self._date.position)
 
     def _stamp(self, row: Sequence[str]) -> Stamp | None:
         cell = row[self.column.position]
@@ -107,7 +107,7 @@ class Times:
                 return False
             return all(map(str.startswith, cells[position], repeat(today)))
 
-        for line, row in self._header.skimmed(is_all_today):
+        for line, row in self._header.sparse_body(is_all_today):
             if today and position < len(row) and row[position].startswith(today):
                 latest = line, row
                 continue
@@ -120,7 +120,7 @@ class Times:
             latest = None
 
     def _has_minutes_first(self, sample: Sequence[Row]) -> bool:
-        column, unit = self.column, plain(self.column.unit)
+        column, unit = self.column, normalised(self.column.unit)
         stamps = [each for _, row in sample if (each := stamp_of(row[column.position]))]
         if unit in _MINUTES_FIRST:
             is_misread = all(each.fields == 3 and not each.seconds % 60 for each in stamps)
@@ -128,7 +128,9 @@ class Times:
                 problem = "holds hours and minutes, as when a spreadsheet takes 1:30 for 1:30:00"
                 self._header.fail(column, f"{problem}; retype it, or head it `time [hh:mm:ss]`")
             return True
-        is_clock = unit in _HOURS_FIRST or any(each in plain(column.label) for each in _CLOCK_NAMES)
+        is_clock = unit in _HOURS_FIRST or any(
+            each in normalised(column.label) for each in _CLOCK_NAMES
+        )
         if any(each.fields == 2 for each in stamps) and not (is_clock or self._passes_midnight()):
             problem = "has times like 12:30, which could be hours or minutes"
             self._header.fail(column, f"{problem}; head it `time [hh:mm]` or `time [mm:ss]`")
@@ -212,13 +214,13 @@ class Times:
 def _kind_of(column: Column, cell: str) -> tuple[str, Column]:
     """From a column's first time. A unit that is written in the cells is moved to the column."""
     if stamp := stamp_of(cell):
-        is_day = stamp.fields == 0 or (not stamp.seconds and plain(column.label) == "date")
+        is_day = stamp.fields == 0 or (not stamp.seconds and normalised(column.label) == "date")
         return "clock" if not stamp.date else "date" if is_day else "stamp", column
     number, unit = split_unit(cell)
     for name, (low, high) in _UNIX_TIMES.items():
         if re.fullmatch(r"\d+(\.\d*)?", number) and low < float(number) < high:
             unit = name
-    if re.fullmatch(_SERIAL_DAY, number) and plain(column.label) in _DATE_AND_TIME:
+    if re.fullmatch(_SERIAL_DAY, number) and normalised(column.label) in _DATE_AND_TIME:
         unit = "d"
     column = column._replace(unit=column.unit or unit)
     if fits("time", column.unit):
@@ -227,8 +229,10 @@ def _kind_of(column: Column, cell: str) -> tuple[str, Column]:
 
 
 def _is_stopwatch(column: Column) -> bool:
-    name = plain(column.label)
-    return plain(column.unit) in _MINUTES_FIRST or name.startswith(("elapsed", "duration", "run"))
+    name = normalised(column.label)
+    return normalised(column.unit) in _MINUTES_FIRST or name.startswith(
+        ("elapsed", "duration", "run")
+    )
 
 
 def _order_in_heading(column: Column) -> str | None:

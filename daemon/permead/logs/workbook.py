@@ -15,7 +15,7 @@ from openpyxl import load_workbook
 from permead.errors import InputError, PermeadError
 from permead.logs.limits import LARGEST_LOG, LARGEST_WORKBOOK
 from permead.logs.numbers import could_be_thousands
-from permead.logs.sheets import EXPORTED_TAB, REPORT_EVERY, Row, Sheet, one_stretch
+from permead.logs.sheets import EXPORTED_TAB, REPORT_EVERY, Row, Sheet, one_chunk
 from permead.records import Progress
 
 _MOST_ROWS = 1_048_576
@@ -28,7 +28,7 @@ def workbook_sheets(path: Path, name: str) -> list[Sheet]:
     if {EXPORTED_TAB, f"{EXPORTED_TAB} 2"} <= set(tabs):
         raise InputError(f"{name} has one run's readings on several sheets; export it as CSV")
     return [
-        Sheet(f"{name}, sheet {tab!r}", one_stretch(partial(_rows, path, name, tab)), tab=tab)
+        Sheet(f"{name}, sheet {tab!r}", one_chunk(partial(_rows, path, name, tab)), tab=tab)
         for tab in tabs
     ]
 

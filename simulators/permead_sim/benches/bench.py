@@ -11,8 +11,10 @@ from typing import Any, Protocol
 
 from permead_sim.wire.cables import on_pty, on_socket
 from permead_sim.wire.device import Device, Source
+from permead_sim.wire.modbus import ModbusDevice, Register
+from permead_sim.wire.mt_sics import MtSicsBalance
 
-_MARK = "# Written by the permead simulator, which replaces it at each start.\n"
+_OWN_FILE_HEADER = "# Written by the permead simulator, which replaces it at each start.\n"
 
 
 class Model(Protocol):
@@ -67,6 +69,26 @@ class SimulatedBench(AsyncExitStack):
             port = self._linked(self._ports.absolute() / name, port)
         self.settings["instruments"][name] = {"port": port, **keys}
 
+    async def plug_in_rig(
+        self, rig: str, sources: Mapping[str, tuple[str, Source]], interval: str, **balance: Any
+    ) -> None:
+        """Each role has a unit and a source. Outflow in g gets a balance, and the rest Modbus."""
+        roles = self.settings["rigs"][rig] = {}
+        registers: list[Register] = []
+        channels = {}
+        for role, (unit, source) in sources.items():
+            if (role, unit) == ("outflow", "g"):
+                device = MtSicsBalance(source, **balance)
+                await self.plug_in("balance", device, driver="mt-sics", interval=interval)
+                roles[role] = "balance.mass"
+            else:
+                channels[role] = {"register": 4 * len(registers), "type": "float64", "unit": unit}
+                registers.append(Register(4 * len(registers), source, "d"))
+                roles[role] = f"adc.{role}"
+        if registers:
+            module = ModbusDevice(registers)
+            await self.plug_in("adc", module, driver="modbus", interval=interval, channels=channels)
+
     def _linked(self, link: Path, pty: str) -> str:
         link.parent.mkdir(parents=True, exist_ok=True)
         if link.is_symlink():
@@ -87,12 +109,12 @@ def write_own_files(folder: Path, texts: Mapping[str, str]) -> None:
     """Raises FileExistsError, and writes none, if one is there that is not the simulator's."""
     for name in reversed(list(texts)):
         path = folder / name
-        if path.exists() and not path.read_bytes().startswith(_MARK.encode()):
+        if path.exists() and not path.read_bytes().startswith(_OWN_FILE_HEADER.encode()):
             raise FileExistsError(path)
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
         draft = (folder / name).with_suffix(".part")
-        draft.write_text(_MARK + text, encoding="utf-8")
+        draft.write_text(_OWN_FILE_HEADER + text, encoding="utf-8")
         draft.replace(folder / name)
 
 
@@ -107,9 +129,8 @@ def as_toml(data: Mapping[str, Any]) -> str:
 
 def _lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
     def is_nested(value: object) -> bool:
-        return isinstance(value, dict) or (
-            isinstance(value, list) and any(isinstance(v, dict) for v in value)
-        )
+        values = value if isinstance(value, list) else [value]
+        return any(isinstance(each, dict) for each in values)
 
     for key, value in table.items():
         if not is_nested(value):

@@ -2,16 +2,14 @@
 
 import random
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from permead_sim.benches.bench import SimulatedBench, as_toml, write_own_files
 from permead_sim.catalogue.setup import Setup
-from permead_sim.models.gauges import Balance
-from permead_sim.models.operators import Attended, Refills, Visits
-from permead_sim.wire.modbus import ModbusDevice, Register
-from permead_sim.wire.mt_sics import MtSicsBalance
+from permead_sim.models.gauges import Balance, Gauge
+from permead_sim.models.operators import ManualReadings, OperatedRig, Refills
 
 TEST_FILE, LOG_FILE = "test.toml", "log.csv"
 _RIG = "cell-1"
@@ -31,42 +29,26 @@ def write_log(setup: Setup, folder: Path) -> None:
     write_own_files(folder, {TEST_FILE: as_toml(setup.test), LOG_FILE: "\n".join(lines) + "\n"})
 
 
-@dataclass
-class _Delayed:
-    attended: Attended
-    delay: float
-
-    def advance(self, t: float) -> None:
-        self.attended.advance(t - self.delay)
-
-
 async def add_kind(bench: SimulatedBench, setup: Setup, delay: float) -> None:
-    """In real time, since k is a speed. The operator begins after `delay` s, and never tires."""
+    """In real time, since k is a speed. The operator begins after `delay` s, and never stops."""
     operator = setup.operator
-    if isinstance(operator, Visits):
+    if isinstance(operator, ManualReadings):
         raise ValueError("it is read by eye, so it has no instruments")
     if isinstance(operator, Refills):
         operator = replace(operator, falls=sys.maxsize)
     rig = setup.rig()
-    model = _Delayed(Attended(rig, operator.work(rig, random.Random(setup.seed))), delay)
-    interval = f"{min(setup.interval, _LONGEST_INTERVAL):g} s"
+    operated = OperatedRig(rig, operator.work(rig, random.Random(setup.seed)))
 
-    roles = bench.settings["rigs"][_RIG] = {}
-    registers: list[Register] = []
-    channels = {}
+    def now(gauge: Gauge) -> float:
+        operated.advance(bench.elapsed() - delay)
+        return gauge.read(rig)
+
+    sources = {}
     for role, gauge in setup.gauges.items():
         if isinstance(gauge, Balance):
-            beaker = replace(gauge, capacity=min(gauge.capacity, _BEAKER_G))
-            balance = MtSicsBalance(bench.source(model, partial(beaker.read, rig)))
-            await bench.plug_in("balance", balance, driver="mt-sics", interval=interval)
-            roles[role] = "balance.mass"
-        else:
-            address = 4 * len(registers)
-            channels[role] = {"register": address, "type": "float64", "unit": gauge.unit}
-            registers.append(Register(address, bench.source(model, partial(gauge.read, rig)), "d"))
-            roles[role] = f"adc.{role}"
-    module = ModbusDevice(registers)
-    await bench.plug_in("adc", module, driver="modbus", interval=interval, channels=channels)
+            gauge = replace(gauge, capacity=min(gauge.capacity, _BEAKER_G))
+        sources[role] = (gauge.unit, partial(now, gauge))
+    await bench.plug_in_rig(_RIG, sources, f"{min(setup.interval, _LONGEST_INTERVAL):g} s")
     method = setup.test["method"]
     bench.tests[method] = {"rig": _RIG, **setup.test}
     bench.truths[method] = {"k_ref_m_s": setup.true_k()}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from permead_sim.benches.bench import SimulatedBench
@@ -40,14 +41,10 @@ async def add_constant_head(
     scale = Sensor(0.003 * noise, 0.01, seed=seed)
     upper, lower = (Sensor(0.0005 * noise, seed=seed + n) for n in (1, 2))
     thermometer = Sensor(0.02 * noise, seed=seed + 3)
+    kpa = partial(water.pressure_kpa, celsius=celsius)
     registers = [
-        Register(
-            0,
-            bench.source(
-                rig, lambda: upper.read(water.pressure_kpa(_TAILWATER + rig.head, celsius))
-            ),
-        ),
-        Register(2, lambda: lower.read(water.pressure_kpa(_TAILWATER, celsius))),
+        Register(0, bench.source(rig, lambda: upper.read(kpa(_TAILWATER + rig.head)))),
+        Register(2, lambda: lower.read(kpa(_TAILWATER))),
         Register(4, lambda: 100 * thermometer.read(celsius), "h"),
     ]
     channels = {
@@ -57,9 +54,8 @@ async def add_constant_head(
     }
     balance = MtSicsBalance(bench.source(rig, lambda: scale.read(rig.grams)))
     await bench.plug_in("balance", balance, driver="mt-sics", interval="100 ms")
-    await bench.plug_in(
-        "adc", ModbusDevice(registers), driver="modbus", interval="100 ms", channels=channels
-    )
+    module = ModbusDevice(registers)
+    await bench.plug_in("adc", module, driver="modbus", interval="100 ms", channels=channels)
     bench.settings["rigs"]["cell-1"] = {
         "head_upper": "adc.upper",
         "head_lower": "adc.lower",
@@ -87,10 +83,8 @@ async def add_falling_head(
 ) -> FallingHeadRig:
     soil = Soil(k, celsius=celsius)
     rig = FallingHeadRig(soil, standpipe_area=0.3e-4, top=1.1, bottom=0.42, hold_for=1.5)
-    gauge, thermometer = (
-        Sensor(0.15 * noise, 0.1, seed=seed + 4),
-        Sensor(0.02 * noise, seed=seed + 5),
-    )
+    gauge = Sensor(0.15 * noise, 0.1, seed=seed + 4)
+    thermometer = Sensor(0.02 * noise, seed=seed + 5)
     registers = [
         Register(0, bench.source(rig, lambda: gauge.read(1000 * rig.head))),
         Register(2, lambda: 100 * thermometer.read(celsius), "h"),

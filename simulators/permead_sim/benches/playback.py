@@ -5,8 +5,6 @@ from functools import partial
 
 from permead_sim.benches.bench import SimulatedBench
 from permead_sim.models.playback import Trace
-from permead_sim.wire.modbus import ModbusDevice, Register
-from permead_sim.wire.mt_sics import MtSicsBalance
 
 
 async def add_playback(bench: SimulatedBench, traces: Mapping[str, Trace], delay: float) -> None:
@@ -15,18 +13,5 @@ async def add_playback(bench: SimulatedBench, traces: Mapping[str, Trace], delay
     def now(trace: Trace) -> float:
         return trace.at(bench.elapsed() - delay)
 
-    roles = bench.settings["rigs"]["playback"] = {}
-    registers: list[Register] = []
-    channels = {}
-    for role, trace in traces.items():
-        if role == "outflow" and trace.unit == "g":
-            balance = MtSicsBalance(partial(now, trace), capacity=99_999, decimals=3)
-            await bench.plug_in("balance", balance, driver="mt-sics", interval="100 ms")
-            roles[role] = "balance.mass"
-        else:
-            channels[role] = {"register": 4 * len(registers), "type": "float64", "unit": trace.unit}
-            registers.append(Register(4 * len(registers), partial(now, trace), "d"))
-            roles[role] = f"adc.{role}"
-    if registers:
-        module = ModbusDevice(registers)
-        await bench.plug_in("adc", module, driver="modbus", interval="100 ms", channels=channels)
+    sources = {role: (trace.unit, partial(now, trace)) for role, trace in traces.items()}
+    await bench.plug_in_rig("playback", sources, "100 ms", capacity=99_999, decimals=3)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from permead_sim.catalogue import rigs
 from permead_sim.catalogue.setup import Draw, Setup
 from permead_sim.models.gauges import Balance, Barometer, Meter
-from permead_sim.models.operators import Refills, Tank, Visits
+from permead_sim.models.operators import ManualReadings, Refills, Tank
 from permead_sim.models.ripples import Mariotte, Pump
 from permead_sim.models.room import DAY, STANDARD_AIR_KPA
 from permead_sim.models.sensor import Stiction
@@ -19,8 +19,8 @@ NEEDS: dict[str, Callable[[Setup], bool]] = {
     "a standpipe": lambda setup: setup.test["method"] == "falling-head",
     "a balance": lambda setup: isinstance(setup.others.get("outflow"), Balance),
     "both ends metered": lambda setup: {"inflow", "outflow"} <= setup.others.keys(),
-    "a logger": lambda setup: not isinstance(setup.operator, Visits),
-    "reading by eye": lambda setup: isinstance(setup.operator, Visits),
+    "a logger": lambda setup: not isinstance(setup.operator, ManualReadings),
+    "reading by eye": lambda setup: isinstance(setup.operator, ManualReadings),
     "a test of days": lambda setup: setup.duration >= 2 * DAY,
     "a test of minutes": lambda setup: setup.interval <= 1,
 }
@@ -338,7 +338,7 @@ def by_eye(setup: Setup, draw: Draw) -> None:
     """It is read twice on weekdays for two weeks, and top-ups are noted before and after"""
     assert isinstance(setup.operator, Refills)
     top = setup.operator.top
-    setup.operator = Visits(top, top * draw.uniform(0.55, 0.7))
+    setup.operator = ManualReadings(top, top * draw.uniform(0.55, 0.7))
     setup.duration = 14.5 * DAY
     rigs.read_by_eye(setup, draw)
 
@@ -346,5 +346,5 @@ def by_eye(setup: Setup, draw: Draw) -> None:
 @effect("a standpipe", "reading by eye")
 def noted_after(setup: Setup, draw: Draw) -> None:
     """Only the level after a top-up is written down"""
-    assert isinstance(setup.operator, Visits)
+    assert isinstance(setup.operator, ManualReadings)
     setup.operator.notes_before = False

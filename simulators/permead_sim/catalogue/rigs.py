@@ -11,7 +11,7 @@ from typing import Any
 from permead_sim.catalogue.setup import Draw, Setup
 from permead_sim.models import water
 from permead_sim.models.gauges import Balance, HeadGauge, Meter, Thermometer
-from permead_sim.models.operators import Refills, Tank, Visits
+from permead_sim.models.operators import ManualReadings, Refills, Tank
 from permead_sim.models.permeameter import Soil
 from permead_sim.models.rig import Plumbing
 from permead_sim.models.room import DAY, HOUR, Room
@@ -30,7 +30,7 @@ def _setup(
     draw: Draw,
     k: float,
     cell: tuple[float, float],
-    operator: Tank | Refills | Visits,
+    operator: Tank | Refills | ManualReadings,
     interval: float,
     duration: float,
 ) -> Setup:
@@ -40,13 +40,11 @@ def _setup(
         "specimen": {"diameter": f"{diameter:g} mm", "length": f"{length:g} mm"},
         "test": {},
     }
+    true_diameter = diameter / 1000 + draw.within(DIAMETER_LIMIT)
+    true_length = length / 1000 + draw.within(LENGTH_LIMIT)
     return Setup(
         test,
-        Soil(
-            k,
-            diameter / 1000 + draw.within(DIAMETER_LIMIT),
-            length / 1000 + draw.within(LENGTH_LIMIT),
-        ),
+        Soil(k, true_diameter, true_length),
         Plumbing(water_above=draw.uniform(80e-6, 200e-6)),
         Room(
             mean=draw.uniform(17, 25),
@@ -128,8 +126,8 @@ def burettes(draw: Draw) -> Setup:
     """Clay under 20 kPa between two burettes, read by eye for 12 days"""
     area = draw.uniform(0.2e-4, 1e-4)
     # Both are set back before the inlet's 25 mL, or half a metre of its scale, have run out.
-    visits = Visits(0.2, 0.2 - 2 * min(18e-6 / area, 0.35))
-    setup = _setup(draw, draw.between(1e-10, 3e-10), (70, 70), visits, 8 * HOUR, 12 * DAY)
+    by_hand = ManualReadings(0.2, 0.2 - 2 * min(18e-6 / area, 0.35))
+    setup = _setup(draw, draw.between(1e-10, 3e-10), (70, 70), by_hand, 8 * HOUR, 12 * DAY)
     setup.test["test"]["applied_pressure"] = "20 kPa"
     plumbing = setup.plumbing
     plumbing.standpipe_area = plumbing.tailwater_area = area

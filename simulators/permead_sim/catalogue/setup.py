@@ -9,7 +9,7 @@ from typing import Any
 
 from permead_sim.models import water
 from permead_sim.models.gauges import Balance, Gauge, HeadGauge, Thermometer
-from permead_sim.models.operators import Attended, Refills, Tank, Visits, logged
+from permead_sim.models.operators import ManualReadings, OperatedRig, Refills, Tank, logged
 from permead_sim.models.permeameter import Soil
 from permead_sim.models.rig import Plumbing, Rig
 from permead_sim.models.room import DAY, Room
@@ -36,13 +36,8 @@ class Draw(random.Random):
         self, noise: float, resolution: float, offset: float = 0.0, gain: float = 0.0
     ) -> Sensor:
         """Its offset and its gain are out by anything within these limits."""
-        return Sensor(
-            noise,
-            resolution,
-            gain=1 + self.within(gain),
-            offset=self.within(offset),
-            seed=self.getrandbits(32),
-        )
+        gain, offset = 1 + self.within(gain), self.within(offset)
+        return Sensor(noise, resolution, gain=gain, offset=offset, seed=self.getrandbits(32))
 
 
 @dataclass
@@ -52,7 +47,7 @@ class Setup:
     soil: Soil
     plumbing: Plumbing
     room: Room
-    operator: Tank | Refills | Visits
+    operator: Tank | Refills | ManualReadings
     head: HeadGauge
     thermometer: Thermometer
     interval: float
@@ -104,13 +99,10 @@ class Setup:
         longer = copy.deepcopy(self)
         longer.duration *= _LIVE_LENGTHS
         if isinstance(longer.operator, Refills):
-            longer.operator.falls = max(longer.operator.falls, _LIVE_FALLS)
-            longer.duration = max(longer.duration, self.duration * _LIVE_FALLS / self._falls)
+            falls = longer.operator.falls
+            longer.operator.falls = max(falls, _LIVE_FALLS)
+            longer.duration = max(longer.duration, self.duration * _LIVE_FALLS / falls)
         return longer
-
-    @property
-    def _falls(self) -> int:
-        return self.operator.falls if isinstance(self.operator, Refills) else 1
 
     def rig(self) -> Rig:
         stores = self.mv or self.swelling
@@ -120,11 +112,11 @@ class Setup:
     def readings(self) -> Iterator[tuple[float, dict[str, float]]]:
         """Each time in s, with its values by role. Every call gives the same ones."""
         rig, draw, gauges = self.rig(), random.Random(self.seed), copy.deepcopy(self.gauges)
-        if isinstance(self.operator, Visits):
+        if isinstance(self.operator, ManualReadings):
             times = self.operator.times(rig, draw)
         else:
-            attended = Attended(rig, self.operator.work(rig, draw))
-            times = logged(attended, self.interval, self.jitter, draw)
+            operated = OperatedRig(rig, self.operator.work(rig, draw))
+            times = logged(operated, self.interval, self.jitter, draw)
         for t in times:
             if t > self.duration:
                 return

@@ -1,1 +1,1 @@
-"""Physical state as a function of time, with no bytes and no clock."""
+"""Rigs, soil and sensors: `advance(t)` steps their physics on, with no bytes and no clock."""

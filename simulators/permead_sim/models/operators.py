@@ -69,22 +69,22 @@ def _move(rig: Rig, level: float, seconds: float) -> Iterator[Wait]:
     rig.filling = 0.0
 
 
-class Attended:
+class OperatedRig:
     """A rig with its operator at work."""
 
     def __init__(self, rig: Rig, work: Iterator[Wait]) -> None:
         self.rig, self._work = rig, work
         self.is_finished = False
-        self._go_on()
+        self._next_action()
 
     def advance(self, t: float) -> None:
         rig = self.rig
         while rig.t < t:
             rig.advance(min(t, self._until), self._lowest)
             if rig.t >= self._until or rig.level <= self._lowest:
-                self._go_on()
+                self._next_action()
 
-    def _go_on(self) -> None:
+    def _next_action(self) -> None:
         wait = next(self._work, None)
         self.is_finished = wait is None
         seconds, self._lowest = wait or Wait()
@@ -92,18 +92,18 @@ class Attended:
 
 
 def logged(
-    attended: Attended, interval: float, jitter: float, draw: random.Random
+    operated: OperatedRig, interval: float, jitter: float, draw: random.Random
 ) -> Iterator[float]:
     """Brings the rig to each reading, and gives the time that the logger stamps on it."""
     for n in itertools.count():
-        attended.advance(n * interval)
-        if attended.is_finished:
+        operated.advance(n * interval)
+        if operated.is_finished:
             return
         yield n * interval + (draw.gauss(0, jitter) if jitter and n else 0.0)
 
 
 @dataclass
-class Visits:
+class ManualReadings:
     """Reads the rig twice on weekdays, and tops it up if the level is below `bottom`."""
 
     top: float

@@ -48,8 +48,6 @@ class ConstantHeadRig:
     """The volume of one drop. With 0 the water runs in a stream."""
     beaker: float = math.inf
     """The volume at which the beaker is emptied."""
-    evaporation: float = 0.0
-    """m³/s lost from the beaker."""
     shut: Callable[[float], bool] = lambda t: False
     """Whether the outlet valve is shut at a time."""
     t: float = field(default=0.0, init=False)
@@ -57,7 +55,7 @@ class ConstantHeadRig:
     flow: float = field(default=0.0, init=False)
     volume: float = field(default=0.0, init=False)
     """All that has passed the specimen."""
-    _caught: float = field(default=0.0, init=False)
+    _collected: float = field(default=0.0, init=False)
 
     def advance(self, t: float) -> None:
         while self.t < t:
@@ -70,18 +68,17 @@ class ConstantHeadRig:
             passing = 0.0 if self.shut(middle) else 1.0
             passed = passing * self.soil.flow((before + self.head) / 2, middle) * (end - self.t)
             self.volume += passed
-            self._caught += passed * 1000 * water.density(self.soil.temperature(middle))
+            self._collected += passed * 1000 * water.density(self.soil.temperature(middle))
             self.flow = passing * self.soil.flow(self.head, end)
             self.t = end
-        if self._caught > 1e6 * self.beaker:
-            self._caught = 0.0
+        if self._collected > 1e6 * self.beaker:
+            self._collected = 0.0
 
     @property
     def grams(self) -> float:
         """The water that is in the beaker."""
         drop = 1e6 * self.drip
-        fallen = math.floor(self._caught / drop) * drop if drop else self._caught
-        return fallen - 1e6 * self.evaporation * self.t
+        return math.floor(self._collected / drop) * drop if drop else self._collected
 
     def _tank(self) -> float:
         if self.t < self.opens_at:
@@ -101,8 +98,6 @@ class FallingHeadRig:
     hold_for: float = 1.0
     leak: float = 0.0
     """m³/s that leave the standpipe without passing the soil, while the valve is open."""
-    tailwater_area: float = math.inf
-    """A finite area makes the tailwater rise."""
     shut: Callable[[float], bool] = lambda t: False
     t: float = field(default=0.0, init=False)
     head: float = field(default=0.0, init=False)
@@ -131,5 +126,4 @@ class FallingHeadRig:
     def _speed(self, head: float, t: float) -> float:
         if self.shut(t):
             return 0.0
-        flow = self.soil.flow(head, t)
-        return (flow + self.leak) / self.standpipe_area + flow / self.tailwater_area
+        return (self.soil.flow(head, t) + self.leak) / self.standpipe_area

@@ -142,9 +142,7 @@ class Rig:
         self.t, self.room_celsius = end, room
 
 
-def lagged(live_run: float, before: float, after: float, dt: float, lag: float) -> float:
-    """Where a first-order live_run is once its target has gone evenly from `before` to `after`."""
+def lagged(value: float, before: float, after: float, dt: float, lag: float) -> float:
+    """A first-order lag's value once its input has gone evenly from `before` to `after`."""
     caught_up = -math.expm1(-dt / lag)
-    return (
-        live_run + caught_up * (before - live_run) + (after - before) * (1 - caught_up * lag / dt)
-    )
+    return value + caught_up * (before - value) + (after - before) * (1 - caught_up * lag / dt)

@@ -14,6 +14,8 @@ _HEATING_OFF, _HEATING_ON = 4 * DAY + 18 * HOUR, 6 * HOUR
 _BUILDING_LAG = 5 * HOUR
 _WEATHER_DAYS = ((2.0, 3.5), (3.5, 6.0), (6.0, 12.0))
 """Fronts pass every few days: one wave has its period in each of these ranges."""
+_AIR_WANDER_KPA = 0.5
+"""A standard deviation: 70 mm of water either way."""
 _TIDE_KPA = 0.05
 """The air's own tide, twice a day."""
 
@@ -27,21 +29,13 @@ class Room:
     """The standard deviation in K of what the weather adds."""
     weekend: float = 0.0
     """K by which the room cools while the heating is off."""
-    air_wander_kpa: float = 0.5
-    """A standard deviation: 70 mm of water either way."""
     first_hour: float = 9.0
     """From Monday's midnight."""
     seed: int = 0
 
     def __post_init__(self) -> None:
         draw = random.Random(self.seed)
-        self._warmth, self._air = (
-            [
-                (math.tau / (DAY * draw.uniform(*days)), draw.uniform(0, math.tau))
-                for days in _WEATHER_DAYS
-            ]
-            for _ in range(2)
-        )
+        self._temperature_waves, self._air_waves = _waves(draw), _waves(draw)
 
     def clock(self, t: float) -> float:
         """Seconds since the first Monday's midnight."""
@@ -51,12 +45,20 @@ class Room:
         clock = self.clock(t)
         celsius = self.mean + self.swing * math.cos(math.tau * (clock - _WARMEST) / DAY)
         if self.weather:
-            celsius += self.weather * _wander(self._warmth, t)
+            celsius += self.weather * _wander(self._temperature_waves, t)
         return celsius - self.weekend * _cooled(clock) if self.weekend else celsius
 
     def air_kpa(self, t: float) -> float:
         tide = _TIDE_KPA * math.cos(2 * math.tau * (self.clock(t) - 10 * HOUR) / DAY)
-        return STANDARD_AIR_KPA + tide + self.air_wander_kpa * _wander(self._air, t)
+        return STANDARD_AIR_KPA + tide + _AIR_WANDER_KPA * _wander(self._air_waves, t)
+
+
+def _waves(draw: random.Random) -> list[tuple[float, float]]:
+    """Each one's angular frequency and phase."""
+    return [
+        (math.tau / (DAY * draw.uniform(*days)), draw.uniform(0, math.tau))
+        for days in _WEATHER_DAYS
+    ]
 
 
 def _wander(waves: list[tuple[float, float]], t: float) -> float:

@@ -39,12 +39,12 @@ class Stiction:
 
     def __post_init__(self) -> None:
         self._random = random.Random(self.seed)
-        self._grip = self._random.uniform(self.least, self.most)
+        self._threshold = self._random.uniform(self.least, self.most)
 
     def follow(self, true: float) -> float:
         if self._shown is None:
             self._shown = true
-        while abs(true - self._shown) > self._grip:
-            self._shown += math.copysign(self._grip, true - self._shown)
-            self._grip = self._random.uniform(self.least, self.most)
+        while abs(true - self._shown) > self._threshold:
+            self._shown += math.copysign(self._threshold, true - self._shown)
+            self._threshold = self._random.uniform(self.least, self.most)
         return self._shown

@@ -1,1 +1,1 @@
-"""Instruments that speak real bytes on a pty or a socket."""
+"""Instruments: each `Device` answers real bytes, and `cables` puts it on a pty or a socket."""

@@ -39,7 +39,7 @@ class AdamModule(LineDevice):
         if command == "$M":
             return f"!{self._address}4017"
         if command in ("$0", "$1") or command[0] == "%":
-            self.did("setting" if command[0] == "%" else "calibrate")
+            self.note_action("setting" if command[0] == "%" else "calibrate")
             return f"!{self._address}"
         return ""
 

@@ -21,14 +21,14 @@ class AlicatMeter(LineDevice):
         if letter != self._letter:
             return b""
         if rest == b"V":
-            self.did("tare")
+            self.note_action("tare")
             self._zero = self._flow()
         elif rest == b"@=@":
-            self.did("stream")
+            self.note_action("stream")
             self.stream(0.05)
             return b""
         elif re.fullmatch(rb"S? ?[\d.]+|@=[A-Z]", rest):
-            self.did("setting")
+            self.note_action("setting")
         elif rest:
             return b"?\r"
         return self._letter + b" " + self.frame()

@@ -44,7 +44,7 @@ class Balance(LineDevice):
 
     def obey(self, action: str | None) -> None:
         if action:
-            self.did(action)
+            self.note_action(action)
         if action in ("tare", "zero"):
             self._tare = self._grams()
         elif action == "reset":

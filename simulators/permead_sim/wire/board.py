@@ -21,7 +21,7 @@ class Board(LineDevice):
 
     def answer(self, command: bytes) -> bytes:
         if command == b"t":
-            self.did("tare")
+            self.note_action("tare")
         return self.frame() if command == b"R" else b""
 
     def frame(self) -> bytes:

@@ -43,7 +43,7 @@ class Device(ABC):
         if period and self._send:
             self._timer = asyncio.get_running_loop().call_later(period, self._stream_one)
 
-    def did(self, action: str) -> None:
+    def note_action(self, action: str) -> None:
         self.actions += (action,)
 
     def _stream_one(self) -> None:

@@ -22,43 +22,43 @@ class FaultyLine(Device):
         self.parity: str | None = None
         """E or O: the device sends 7 bits and that parity, and the port reads them as 8."""
         self._random = random.Random(seed)
-        self._spoilers: deque[Callable[[bytes], Pieces]] = deque()
+        self._faults: deque[Callable[[bytes], Pieces]] = deque()
 
     def attach(self, send: Send | None) -> None:
         self._send = send
-        self.device.attach(send and self._carry)
+        self.device.attach(send and self._transmit)
 
     def receive(self, data: bytes) -> bytes:
         if self.echoes:
             self.say(data)
         if not self.silent:
-            self._carry(self.device.receive(data))
+            self._transmit(self.device.receive(data))
         return b""
 
     def delay(self, seconds: float) -> None:
-        self._spoilers.append(lambda frame: [(seconds, frame)])
+        self._faults.append(lambda frame: [(seconds, frame)])
 
     def split(self, pause: float = 0.1) -> None:
         def in_two(frame: bytes) -> Pieces:
             at = self._random.randrange(1, max(2, len(frame) - 1))
             return [(0.0, frame[:at]), (pause, frame[at:])]
 
-        self._spoilers.append(in_two)
+        self._faults.append(in_two)
 
     def glue(self, other: bytes | None = None) -> None:
         """Another frame, by default the same again, follows with no pause."""
-        self._spoilers.append(lambda frame: [(0.0, frame + (other or frame))])
+        self._faults.append(lambda frame: [(0.0, frame + (other or frame))])
 
     def cut(self) -> None:
         """Its end is lost."""
-        self._spoilers.append(lambda frame: [(0.0, frame[: len(frame) // 2])])
+        self._faults.append(lambda frame: [(0.0, frame[: len(frame) // 2])])
 
     def garble(self) -> None:
-        self._spoilers.append(lambda frame: [(0.0, self._noise(len(frame) - 2) + frame[-2:])])
+        self._faults.append(lambda frame: [(0.0, self._noise(len(frame) - 2) + frame[-2:])])
 
     def run_on(self, length: int = 3000) -> None:
         """Digits with no end take its place."""
-        self._spoilers.append(lambda frame: [(0.0, b"7" * length)])
+        self._faults.append(lambda frame: [(0.0, b"7" * length)])
 
     def crackle(self, length: int = 12) -> None:
         """Noise now, as when a plug is pushed in."""
@@ -67,13 +67,13 @@ class FaultyLine(Device):
     def _noise(self, length: int) -> bytes:
         return bytes(self._random.randrange(0x80, 0x100) for _ in range(max(1, length)))
 
-    def _carry(self, frame: bytes) -> None:
+    def _transmit(self, frame: bytes) -> None:
         if not frame or self.silent:
             return
         if self.parity:
             wanted = self.parity == "O"
             frame = bytes(byte | (byte.bit_count() % 2 != wanted) << 7 for byte in frame)
-        for after, piece in self._spoilers.popleft()(frame) if self._spoilers else [(0.0, frame)]:
+        for after, piece in self._faults.popleft()(frame) if self._faults else [(0.0, frame)]:
             if after + self.latency:
                 asyncio.get_running_loop().call_later(after + self.latency, self.say, piece)
             else:

@@ -43,7 +43,6 @@ class ModbusDevice(Device):
     most_registers = 125
 
     def __init__(self, registers: Sequence[Register], address: int = 1, tcp: bool = False) -> None:
-        self.reads = 0
         self.addresses = {address}
         self._registers = registers
         self._tcp = tcp
@@ -79,11 +78,10 @@ class ModbusDevice(Device):
 
     def _answer(self, function: int, start: int, count: int) -> bytes:
         if function in (_WRITE_ONE, _WRITE_MANY):
-            self.did(self.written(start))
+            self.note_action(self.written(start))
             return struct.pack(">BHH", function, start, count)
         if function not in (HOLDING, INPUT):
             return bytes([function | 0x80, _ILLEGAL_FUNCTION])
-        self.reads += 1
         if not 1 <= count <= self.most_registers:
             return bytes([function | 0x80, _ILLEGAL_VALUE])
         wanted = range(start, start + count)

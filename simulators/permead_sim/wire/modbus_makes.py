@@ -19,18 +19,14 @@ def _text(address: int, text: str, registers: int) -> list[Register]:
 
 class KellerTransmitter(ModbusDevice):
     most_registers = 4
+    full_scale = 3.0
 
     def __init__(
-        self,
-        bar: Source,
-        celsius: Source = lambda: 21.5,
-        address: int = 1,
-        serial: int | None = None,
-        full_scale: float = 3.0,
+        self, bar: Source, celsius: Source = lambda: 21.5, address: int = 1, serial: int = 0
     ) -> None:
         def pressure() -> float:
             value = bar()
-            return math.copysign(math.inf, value) if abs(value) > 1.1 * full_scale else value
+            return math.copysign(math.inf, value) if abs(value) > 1.1 * self.full_scale else value
 
         registers = [
             *(Register(at, pressure, "f", HOLDING) for at in (0x0002, 0x0100)),

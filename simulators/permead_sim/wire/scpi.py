@@ -18,7 +18,7 @@ class ScpiMeter(LineDevice):
     def answer(self, command: bytes) -> bytes:
         command = command.strip().upper()
         if command in _ACTIONS:
-            self.did(_ACTIONS[command])
+            self.note_action(_ACTIONS[command])
         self._remote |= command in (b"SYST:REM", b"SYSTEM:REMOTE")
         if command == b"*IDN?":
             return f"HEWLETT-PACKARD,34401A,{self.serial},11-5-2\r\n".encode()

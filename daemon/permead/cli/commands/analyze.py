@@ -9,7 +9,7 @@ from permead.cli.common import add_json, k_of, print_json, print_result
 from permead.cli.export_options import Outputs, add_output_options
 from permead.cli.progress import ProgressLine
 from permead.errors import InputError, PermeadError
-from permead.logs.options import read_options
+from permead.logs.options import Options
 from permead.logs.reader import name_of, read_log
 from permead.methods.analysis import analyse
 from permead.methods.findings import Finding, judged
@@ -33,7 +33,7 @@ def run(args: Namespace) -> int:
     test = read_toml(args.test)
     if other := next((each for each in args.logs if each.suffix.lower() == ".toml"), None):
         raise InputError(f"{other} is a test file, not a log; analyse each test file by itself")
-    read_options(test.table("log"))  # a mistake there is told once, not for every log
+    Options(test.table("log"))  # a mistake there is told once, not for every log
     analyser = _Analyser(test, Outputs(args, [args.test, *args.logs], len(args.logs)), args.json)
     status = 0
     if len(args.logs) > 1:

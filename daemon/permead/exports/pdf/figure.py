@@ -93,7 +93,7 @@ class Figure(Flowable):
     def _draw_series(self, bands: bool) -> None:
         pairs = zip(self._plot.series, self._colour_numbers, strict=True)
         # A few marked points go on top of the lines, and many readings under them.
-        for each, number in sorted(pairs, legend=lambda pair: _is_marked(pair[0])):
+        for each, number in sorted(pairs, key=lambda pair: _is_marked(pair[0])):
             if (each.style == "band") == bands:
                 points = list(
                     zip(map(self._page_x, each.x), map(self._page_y, each.y), strict=True)

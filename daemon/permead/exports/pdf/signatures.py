@@ -33,10 +33,10 @@ def signatures(sample: Mapping[str, str], width: float) -> Iterator[Flowable]:
             ("LINEABOVE", (n, 1), (n + 1, 1), 0.5, INK),
             ("TOPPADDING", (n, 0), (n, 0), 4),
         ]
-    rows = [[heads[0], "", "", heads[1], "", "", heads[2], ""], [*lines, "", *lines, "", *lines]]
+    names: list[object] = [heads[0], "", "", heads[1], "", "", heads[2], ""]
     widths = [0.66 * box, 0.34 * box, 0.02 * width] * 2 + [0.66 * box, 0.34 * box]
     yield Spacer(0, 12)
-    yield table(rows, widths, *style)
+    yield table([names, [*lines, "", *lines, "", *lines]], widths, *style)
     yield Spacer(0, 4)
     end = paragraph("End of report", SMALL, True, right=True)
     yield table([[small(_SCOPE), end]], [0.7 * width, 0.3 * width])

@@ -10,13 +10,13 @@ _AROUND_SECONDS = re.compile(r"([^:]*:\d\d:)([0-5]\d(?:[.,]\d+)?)(.*)")
 _SECONDS = re.compile(r"[0-5]\d(?:[.,]\d+)?").fullmatch
 
 
-def by_the_minute(clock: Clock, position: int, date_position: int | None) -> Clock:
+def cached_by_minute(clock: Clock, position: int, date_position: int | None) -> Clock:
     """`clock` is asked only for the first row of each minute."""
     before: str | None = None
     after = date = ""
     first_t = first_seconds = 0.0
 
-    def quick(row: Sequence[str]) -> float | None:
+    def cached(row: Sequence[str]) -> float | None:
         nonlocal before, after, date, first_t, first_seconds
         cell, day = row[position], "" if date_position is None else row[date_position]
         if before and cell.startswith(before) and cell.endswith(after) and day == date:
@@ -29,4 +29,4 @@ def by_the_minute(clock: Clock, position: int, date_position: int | None) -> Clo
             date, first_t, first_seconds = day, t, float(seconds.replace(",", "."))
         return t
 
-    return quick
+    return cached

@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-ROWS_TO_JUDGE_BY = 8
+ROWS_COMPARED = 8
 
 
-def is_cut(cell: str, above: Sequence[str], read: Callable[[str], float | None] | None) -> bool:
+def is_truncated(
+    cell: str, above: Sequence[str], read: Callable[[str], float | None] | None
+) -> bool:
     """`cell` ends the file, and `above` stand over it. `read` is None for the time."""
     if len(above) < 3 or len(cell) >= len(above[-1]):
         return False
-    is_long_log = len(above) >= ROWS_TO_JUDGE_BY
+    is_long_log = len(above) >= ROWS_COMPARED
     forms = {_form(each) for each in above}
     if is_long_log and len(forms) == 1 and _form(cell) not in forms:
         return True

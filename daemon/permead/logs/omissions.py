@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 
-class Remarks:
+class Omissions:
     """Counted by kind, with the first place of each."""
 
     def __init__(self) -> None:
