@@ -11,6 +11,8 @@ CORE = (
     "physics/water_balance.py",
     "methods/permeability/*.py",
     "methods/apparatus/*.py",
+    "methods/worksheets/*.py",
+    "methods/comparison.py",
     "methods/specimen.py",
 )
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any, BinaryIO
 
 from permead import __version__
+from permead.exports.ags.dictionary import GROUPS, specimen_group
 from permead.exports.ags.keys import NOT_STATED, Keys, identity_of
 from permead.exports.ags.text import as_text, ascii_line
 from permead.exports.data_sheet import caution
@@ -27,7 +28,7 @@ def write(record: Record, style: Style, file: BinaryIO) -> None:
 
 
 def write_results(records: Sequence[Record], file: BinaryIO) -> None:
-    keys = Keys()
+    keys, dictionary = Keys(), dict(GROUPS)
     groups: defaultdict[str, list[Row]] = defaultdict(list)
     for place, test in enumerate(
         _tests([each for each in records if _group_maker(each.document)]), start=1
@@ -36,6 +37,7 @@ def write_results(records: Sequence[Record], file: BinaryIO) -> None:
         document = documents[0]
         number, result = document["id"] or place, _group_maker(document)(*documents)
         group, valid = result.name, document["verdict"] != "invalid"
+        dictionary |= {name: specimen_group(name, text) for name, text in result.headings.items()}
         own = keys.of(document, group, number)
         # A group takes only its own headings from a row, so each name that it may have is given.
         own |= {f"{group}_TESN": str(number), f"{group}_DPTH": own["SAMP_TOP"]}
@@ -51,7 +53,7 @@ def write_results(records: Sequence[Record], file: BinaryIO) -> None:
         groups[result.child_group] += [own | child for child in result.children if valid]
     groups |= _transmittal([each.document for each in records])
     groups |= {"LOCA": [*keys.locations.values()], "SAMP": [*keys.samples.values()]}
-    file.write(as_text(groups).encode("ascii"))
+    file.write(as_text(groups, dictionary).encode("ascii"))
 
 
 def _tests(records: Sequence[Record]) -> list[list[Record]]:

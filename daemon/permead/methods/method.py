@@ -20,6 +20,8 @@ class Family(Generic[R]):
 
     name: str
     result: type[R]
+    figure: Callable[[R], object] = bool
+    """The main one. A result in which it is None does not stand for its sample."""
 
 
 @dataclass(frozen=True, kw_only=True)

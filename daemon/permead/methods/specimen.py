@@ -25,7 +25,9 @@ class SoilKeys(Keys):
     mass = optional(
         kinds.si("mass"), "Wet mass", "With its water content", example="2097.5 g", per_test=True
     )
-    water_content = optional(_SHARE, "Water content", example="12.5 %", per_test=True)
+    water_content = optional(
+        _SHARE, "Water content", example="12.5 %", per_test=True, from_sample=True
+    )
     dry_mass = optional(
         kinds.si("mass"), "Dry mass", example="1864.4 g", instead_of="mass", per_test=True
     )
@@ -39,11 +41,14 @@ class SoilKeys(Keys):
         "With a mass, for the void ratio",
         example=2.7,
         per_test=True,
+        from_sample=True,
     )
     void_ratio = optional(
         kinds.POSITIVE, "Void ratio", "At the start, if it is known", rare=True, per_test=True
     )
-    fines = optional(_SHARE, "Fines", "The share passing 0.075 mm", rare=True, per_test=True)
+    fines = optional(
+        _SHARE, "Fines", "The share passing 0.075 mm", rare=True, per_test=True, from_sample=True
+    )
 
 
 class SpecimenRow(TypedDict):

@@ -47,6 +47,8 @@ class Kind(Generic[T]):
     """Each with its label."""
     keys: type["Keys"] | None = None
     """Those of a table, of each row, or of each named table."""
+    unit: str = ""
+    """That in which a worksheet keeps and shows it. Other values are in SI."""
 
     def then(self, convert: Callable[[T], U]) -> "Kind[U]":
         return self.read_by(lambda table, name: convert(self.read(table, name)))
@@ -77,6 +79,8 @@ class _More(TypedDict, total=False):
     """True of one specimen or one day, so a form does not carry it over to the next test."""
     read_by: tuple[str, ...]
     """Roles that measure it. A form does not ask for it on a rig that has one of them."""
+    from_sample: bool
+    """If it is left out, the sample's other tests may give it: see `samples.inheritance`."""
     only_with: Literal["rig", "log", "sheet"]
     """Where the readings must come from for it to be of use."""
     only_in: tuple[str, ...]

@@ -68,6 +68,12 @@ GROUPS = {
     ),
 }
 
+
+def specimen_group(name: str, headings: str) -> list[Heading]:
+    """One that a method brings. It always has a place for the verdict and the warnings."""
+    return list(dict.fromkeys(_group(f"{_SPECIMEN} {headings} {name}_REM TEST_STAT")))
+
+
 SAMPLE_TYPES = {
     "B": "Bulk disturbed sample",
     "BLK": "Block sample",
@@ -101,6 +107,7 @@ UNITS = {
     "mm": "millimetre",
     "yyyy-mm-dd": "year month day",
 }
+"""Any other unit is its own description."""
 TYPES = {
     "DT": "Date and time",
     "ID": "Unique identifier",
@@ -108,7 +115,7 @@ TYPES = {
     "X": "Text",
     "XN": "Text or number",
     "YN": "Yes or no",
-    **{f"{n}DP": f"Value; decimal places: {n}" for n in range(4)},
-    **{f"{n}SF": f"Value; significant figures: {n}" for n in (2, 3)},
-    "2SCI": "Scientific notation; decimal places: 2",
+    **{f"{n}DP": f"Value; decimal places: {n}" for n in range(5)},
+    **{f"{n}SF": f"Value; significant figures: {n}" for n in range(1, 5)},
+    **{f"{n}SCI": f"Scientific notation; decimal places: {n}" for n in range(5)},
 }

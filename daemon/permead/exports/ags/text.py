@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from anyascii import anyascii
 
 from permead.datasheet import Cell
-from permead.exports.ags.dictionary import CODES, GROUPS, KEYS, TYPES, UNITS, Heading
+from permead.exports.ags.dictionary import CODES, KEYS, TYPES, UNITS, Heading
 from permead.methods.ags import Row
 
 _SIGNS = str.maketrans({"±": "+/-", "µ": "u", "°": "deg", "·": "*", "√": "sqrt "})
@@ -35,13 +35,15 @@ def formatted(value: Cell, kind: str) -> str:
     return f"{value:z.{digits}f}"
 
 
-def as_text(given: Mapping[str, Sequence[Row]]) -> str:
+def as_text(given: Mapping[str, Sequence[Row]], dictionary: Mapping[str, list[Heading]]) -> str:
     groups = {name: rows for name, rows in given.items() if rows}
-    groups |= _definitions(groups)
+    groups |= _definitions(
+        [(each, rows) for name, rows in groups.items() for each in _used(dictionary[name], rows)]
+    )
     text = io.StringIO()
     lines = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\r\n")
-    for name in (each for each in GROUPS if each in groups):
-        headings = _headings(name, groups[name])
+    for name in (each for each in dictionary if each in groups):
+        headings = _used(dictionary[name], groups[name])
         lines.writerow(["GROUP", name])
         lines.writerow(["HEADING", *(each.name for each in headings)])
         lines.writerow(["UNIT", *(each.unit for each in headings)])
@@ -52,14 +54,13 @@ def as_text(given: Mapping[str, Sequence[Row]]) -> str:
     return text.getvalue().removesuffix("\r\n")
 
 
-def _headings(group: str, rows: Iterable[Row]) -> list[Heading]:
+def _used(headings: list[Heading], rows: Iterable[Row]) -> list[Heading]:
     """An empty heading is left out, unless it is a key, or k, which a reader will look for."""
     filled = {name for row in rows for name, value in row.items() if value is not None}
-    return [each for each in GROUPS[group] if each.name in filled | KEYS | {"PTST_K"}]
+    return [each for each in headings if each.name in filled | KEYS | {"PTST_K"}]
 
 
-def _definitions(groups: Mapping[str, Sequence[Row]]) -> dict[str, Sequence[Row]]:
-    used = [(each, rows) for name, rows in groups.items() for each in _headings(name, rows)]
+def _definitions(used: list[tuple[Heading, Sequence[Row]]]) -> dict[str, Sequence[Row]]:
     codes = {
         (heading.name, str(row[heading.name]))
         for heading, rows in used
@@ -73,7 +74,7 @@ def _definitions(groups: Mapping[str, Sequence[Row]]) -> dict[str, Sequence[Row]
             # SAMP_TYPE calls for this group even when it is empty, and a group needs a row.
             for name, code in sorted(codes) or [("SAMP_TYPE", "D")]
         ],
-        "UNIT": [{"UNIT_UNIT": unit, "UNIT_DESC": UNITS[unit]} for unit in sorted(units)],
+        "UNIT": [{"UNIT_UNIT": unit, "UNIT_DESC": UNITS.get(unit, unit)} for unit in sorted(units)],
         "TYPE": [
             {"TYPE_TYPE": kind, "TYPE_DESC": TYPES[kind]}
             for kind in sorted({heading.type for heading, _ in used})

@@ -141,4 +141,6 @@ class ConsolidationResult(Figures, Result):
     pass
 
 
-CONSOLIDATION = Family("consolidation", ConsolidationResult)
+CONSOLIDATION = Family(
+    "consolidation", ConsolidationResult, lambda result: result["compression_index"]
+)

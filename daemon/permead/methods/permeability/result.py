@@ -107,7 +107,7 @@ class PermeabilityResult(Figures, Result):
     pass
 
 
-PERMEABILITY = Family("permeability", PermeabilityResult)
+PERMEABILITY = Family("permeability", PermeabilityResult, lambda result: result["k_ref_m_s"])
 
 
 def is_fall(result: Figures) -> bool:
