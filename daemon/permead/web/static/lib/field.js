@@ -5,7 +5,7 @@ import { unitName, words } from "./format.js";
 
 const NUMBER = String.raw`[-+−]?[\d.,]+(?:[eE][-+]?\d+)?`;
 const AMOUNT = String.raw`(${NUMBER})(\s*(?:±|\+/?-)\s*${NUMBER})?`;
-const [BARE, WITH_UNIT] = [new RegExp(`^${AMOUNT}$`), new RegExp(String.raw`^${AMOUNT}\s*(\D.*)$`)];
+const [BARE, WITH_UNIT] = [new RegExp(`^${AMOUNT}$`), new RegExp(String.raw`^${AMOUNT}\s*([a-zA-Z%°µ].*)$`)];
 const SHARE_OF_BARE = new RegExp(String.raw`^${AMOUNT}\s*%$`);
 const FLAG = [["true", "Yes"], ["false", "No"]];
 let fieldCount = 0;
@@ -66,7 +66,7 @@ function choicesOf({ shape, choices, value, default: usual, required }) {
 
 /** A unit that is typed after the number wins. It moves into the list, or hides the list if that lacks it. */
 function unitChoice(input, units, sample) {
-  const usual = /[^\d\s.,±;-].*$/.exec(sample.split(";").at(-1))?.[0] ?? units[0];
+  const usual = WITH_UNIT.exec(sample.split(/;| \+ /).at(-1).trim())?.[3] ?? units.find((each) => each !== "ms");
   const offered = [...new Set([...units, usual])].map((each) => [each, unitName(each)]);
   const choice = el("select", { "aria-label": "Unit", "aria-describedby": `${input.id}-label` }, offered.map(option));
   choice.value = usual;

@@ -1,7 +1,7 @@
 // Numbers and times as a laboratory writes them.
 
 const RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹";
-const UNITS = { degC: "°C" };
+const UNITS = { degC: "°C", degF: "°F" };
 
 export function powerOfTen(exponent) {
   return `10${String(exponent).replace("-", "⁻").replace(/\d/g, (digit) => RAISED[digit])}`;
@@ -23,7 +23,7 @@ export function significant(value, digits = 4) {
 }
 
 export function unitName(unit) {
-  return UNITS[unit] ?? unit;
+  return UNITS[unit] ?? unit.replace(/[23]$/, (digit) => RAISED[digit]);
 }
 
 export function duration(seconds) {
