@@ -1,4 +1,9 @@
-"""Links and instrument protocols. A driver says what to send; its link does the rest."""
+"""Links and instrument protocols. Nothing here imports the daemon.
+
+A driver, in `instruments`, says what to send and what a reply means. A `link` does the I/O, the
+pacing and the reconnection. `probe` finds what is on a port. Other packages' drivers use the names
+below, which are stable.
+"""
 
 from permead_drivers.driver import (
     BadFrameError,
@@ -13,10 +18,12 @@ from permead_drivers.driver import (
     ask,
     tell,
 )
+from permead_drivers.keys import Key, Unit
 
 __all__ = [
     "BadFrameError",
     "Driver",
+    "Key",
     "LineSettings",
     "Options",
     "Quality",
@@ -24,6 +31,7 @@ __all__ = [
     "Request",
     "Sample",
     "SpoiltReplyError",
+    "Unit",
     "ask",
     "tell",
 ]

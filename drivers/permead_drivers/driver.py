@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
-from typing import Generic, NamedTuple, NoReturn, Protocol, Self, TypeVar
+from typing import ClassVar, Generic, NamedTuple, NoReturn, Protocol, Self, TypeVar
 
 from permead_drivers.framing import BLANK, Framer, line_length
 
@@ -112,6 +112,10 @@ class Driver(ABC):
     channels: dict[str, str]
     """Each channel's name and a unit of its kind."""
 
+    Keys: ClassVar[type] = object
+    ChannelKeys: ClassVar[type] = object
+    """Classes that list its own keys as `Key`s: those of its table, and of each channel's."""
+
     line = LineSettings()
     """The factory settings. The bench file may override these, and the three times below."""
     interval = 0.2
@@ -159,6 +163,15 @@ class Driver(ABC):
     def is_routine(self, frame: bytes) -> bool:
         """Whether a frame that is no answer is no fault either, such as an acknowledgement."""
         return False
+
+
+class FixedDriver(Driver):
+    """One whose every poll is the same."""
+
+    requests: Sequence[Request[list[Sample]]]
+
+    def poll(self) -> Sequence[Request[list[Sample]]]:
+        return self.requests
 
 
 class FileDriver(Driver):

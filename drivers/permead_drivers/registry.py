@@ -8,7 +8,7 @@ from permead_drivers.driver import Driver
 ENTRY_POINTS = "permead.drivers"
 """The group in which another package names its drivers."""
 
-_BUILT_IN = {
+BUILT_IN = {
     "adam": "adam:Adam",
     "alicat": "alicat:Alicat",
     "and": "a_and_d:AAndD",
@@ -28,17 +28,17 @@ _BUILT_IN = {
 
 def driver_names(wanted: str = "") -> list[str]:
     """Other packages are searched, which is slow, only if the `wanted` one is not built in."""
-    if wanted in _BUILT_IN:
-        return sorted(_BUILT_IN)
+    if wanted in BUILT_IN:
+        return sorted(BUILT_IN)
     from importlib.metadata import entry_points
 
-    return sorted({*_BUILT_IN, *entry_points(group=ENTRY_POINTS).names})
+    return sorted({*BUILT_IN, *entry_points(group=ENTRY_POINTS).names})
 
 
 def load_driver(name: str) -> type[Driver]:
     """Raises ImportError for another package's driver that does not load."""
-    if name in _BUILT_IN:
-        module, _, attribute = _BUILT_IN[name].partition(":")
+    if name in BUILT_IN:
+        module, _, attribute = BUILT_IN[name].partition(":")
         driver = getattr(import_module(f"permead_drivers.instruments.{module}"), attribute)
     else:
         from importlib.metadata import entry_points

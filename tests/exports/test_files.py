@@ -13,7 +13,7 @@ from permead.errors import InputError
 from permead.exports.files import save, save_new
 from permead.exports.formats import export
 from permead.exports.names import file_name
-from permead.settings.export import read_export
+from permead.settings.export import ExportSettings
 from permead.settings.table import Table
 from permead_sim.benches.bench import as_toml
 from tests.exports.results import SAND, logged, sheet
@@ -129,7 +129,7 @@ def test_a_bad_request_is_refused_before_any_work(folder, capsys, options, said)
     ],
 )
 def test_the_export_table(tmp_path, table, formats):
-    assert read_export(Table(table), tmp_path).formats == formats
+    assert ExportSettings(Table(table)).formats == formats
 
 
 @pytest.mark.parametrize(
@@ -137,4 +137,4 @@ def test_the_export_table(tmp_path, table, formats):
 )
 def test_a_bad_export_table_names_its_key(tmp_path, table):
     with pytest.raises(InputError, match=next(iter(table))):
-        read_export(Table(table), tmp_path)
+        ExportSettings(Table(table))

@@ -76,7 +76,7 @@ def test_a_test_file(tmp_path, capsys, old, new, said):
 def test_a_bench_file_starts_nothing(tmp_path, capsys, old, new, said):
     file = tmp_path / "bench.toml"
     text = (TEMPLATES / "bench.toml").read_text().replace("/dev/ttyUSB", f"{tmp_path}/absent")
-    file.write_text(text.replace(old, new))
+    file.write_text(text.replace(old, new, 1))
     message = refusal(capsys, "serve", "--config", file)
     assert all(part in message for part in ["bench.toml", *said]), message
     assert list(tmp_path.iterdir()) == [file]

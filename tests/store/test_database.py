@@ -11,6 +11,7 @@ from alembic.migration import MigrationContext
 from permead.cli.main import main
 from permead.errors import PermeadError
 from permead.settings.store import StoreSettings
+from permead.settings.table import Table
 from permead.store import database, schema
 from permead.store.backup import back_up
 from permead.store.database import FILE_NAME, open_for_writing
@@ -89,7 +90,7 @@ async def test_damage_deep_in_a_large_file_is_found_in_use_and_refused_at_the_ne
     monkeypatch.setattr(database, "_CHECKED_FIRST_BYTES", 0)
     overwrite(store, 4096 * 80)
     async with writing(store.parent) as writer:
-        upkeep = asyncio.create_task(look_after(writer, StoreSettings()))
+        upkeep = asyncio.create_task(look_after(writer, StoreSettings(Table({}))))
         await until(lambda: writer.condition.state == "damaged")
         upkeep.cancel()
     with pytest.raises(PermeadError, match="is damaged"):

@@ -3,6 +3,7 @@ import asyncio
 import pytest
 
 from permead.settings.store import StoreSettings
+from permead.settings.table import Table
 from permead.store import retention, runs
 from permead.store.upkeep import look_after
 from tests.support.store import FakeHost, add_reading, rows_in, writing
@@ -38,7 +39,9 @@ def between(seconds, first_hour, last_hour):
 
 async def test_idle_readings_are_thinned_and_expired_but_never_a_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(retention, "_AHEAD", retention._AHEAD.replace("20000", "1501"))
-    settings = StoreSettings(expire_idle_after=5 * HOUR, thin_idle_after=HOUR, thin_idle_to=60)
+    settings = StoreSettings(
+        Table({"expire_idle_after": "5 h", "thin_idle_after": "1 h", "thin_idle_to": "60 s"})
+    )
     left = await pruned(tmp_path, settings, lambda seconds: between(seconds, 8, 8.99) <= 61)
     assert between(left, 0, 1.8) == between(left, 3.2, 4.99) == 0
     assert between(left, 2, 3) == between(left, 9, 10) == HOUR / 5
@@ -47,7 +50,9 @@ async def test_idle_readings_are_thinned_and_expired_but_never_a_runs(tmp_path, 
 
 async def test_a_low_disk_is_warned_of(tmp_path):
     async with writing(tmp_path) as writer:
-        upkeep = asyncio.create_task(look_after(writer, StoreSettings(warn_below_bytes=1e18)))
+        upkeep = asyncio.create_task(
+            look_after(writer, StoreSettings(Table({"warn_below_mb": 1e12})))
+        )
         await until(lambda: writer.condition.state == "low")
         assert "MB free" in writer.condition.message and writer.condition.is_storing
         (tmp_path / "permead.db").rename(tmp_path / "moved.db")

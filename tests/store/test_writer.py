@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sqlalchemy.exc import IntegrityError
 
 from permead.settings.store import StoreSettings
+from permead.settings.table import Table
 from permead.store import runs
 from permead.store.buffer import thinned
 from permead.store.database import FILE_NAME
@@ -71,7 +72,7 @@ async def test_a_faulty_change_costs_no_reading(tmp_path, caplog):
 
 
 async def test_a_stalled_store_holds_a_bounded_number_and_counts_the_rest(tmp_path):
-    async with writing(tmp_path, StoreSettings(buffer_readings=1000)) as writer:
+    async with writing(tmp_path, StoreSettings(Table({"buffer_readings": 1000}))) as writer:
         await writer.apply(lambda each: each.exec_driver_sql("PRAGMA busy_timeout=50"))
         writer.channels_in_use = lambda: {1}
         with closing(sqlite3.connect(tmp_path / FILE_NAME)) as intruder:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from permead.errors import InputError
 from permead.settings.bench import read_bench
-from permead.settings.http import read_http
+from permead.settings.http import HttpSettings
 from permead.settings.table import Table
 from permead.web.guard import Guard
 from permead.web.strict_json import parse_json
@@ -28,7 +28,7 @@ async def every_route(client):
 
 
 def test_the_default_is_loopback_with_no_token(tmp_path):
-    settings = read_http(Table({}), tmp_path)
+    settings = HttpSettings(Table({}))
     assert (settings.listen, settings.token) == (("127.0.0.1", 8470), None)
 
 
@@ -161,7 +161,7 @@ async def test_a_request_from_the_network(tmp_path, host, token, status):
 
     headers = [(b"host", host.encode()), (b"authorization", token.encode())]
     scope = {"type": "http", "method": "GET", "path": "/api/runs", "headers": headers}
-    settings = read_http(Table({"listen": "0.0.0.0:8470", "token": TOKEN}), tmp_path)
+    settings = HttpSettings(Table({"listen": "0.0.0.0:8470", "token": TOKEN}))
     await Guard(application, settings)(scope | {"server": ("192.0.2.7", 8470)}, None, send)
     assert statuses[0] == status
 

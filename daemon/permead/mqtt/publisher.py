@@ -89,7 +89,8 @@ class Publisher:
         """Ends on a disconnect. It hears only of other daemons: MQTT carries no commands."""
         await client.subscribe([(self._prefix + "status", 0), (self._prefix + "hello", 0)])
         await client.publish(self._prefix + "hello", json.dumps(self._hello))
-        if prefix := self._settings.discovery_prefix:
+        if self._settings.home_assistant:
+            prefix = self._settings.discovery_prefix
             for topic, entity in discovery_messages(self._service.bench, prefix):
                 await client.publish(topic, json.dumps(entity), qos=1, retain=True)
         async for message in client.messages:

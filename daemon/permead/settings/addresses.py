@@ -3,6 +3,7 @@
 import ipaddress
 from typing import NamedTuple
 
+from permead.settings.keys import Kind
 from permead.settings.table import Table
 
 
@@ -21,8 +22,11 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def read_address(table: Table, key: str, default: str | None = None) -> Address:
-    host, _, port = table.text(key, default).rpartition(":")
+def _read_address(table: Table, key: str) -> Address:
+    host, _, port = table.text(key).rpartition(":")
     if not host or not port.isdecimal() or int(port) > 65535:
         table.fail(key, 'should be an address and a port, such as "127.0.0.1:8470"')
     return Address(host.strip("[]"), int(port))
+
+
+ADDRESS = Kind("text", _read_address, limits="host:port")

@@ -1,10 +1,9 @@
 """The [export] table: how data sheets look, and which files are written as each run ends."""
 
-from dataclasses import dataclass
-from os.path import expanduser
-from pathlib import Path
 from typing import NamedTuple
 
+from permead.settings import kinds
+from permead.settings.keys import Keys, Kind, key, optional
 from permead.settings.table import Table, suggest
 
 FORMATS = ("csv", "json", "xlsx", "pdf", "ags")
@@ -23,25 +22,36 @@ class Style(NamedTuple):
 DEFAULT_STYLE = Style()
 
 
-@dataclass(frozen=True)
-class ExportSettings:
-    folder: Path
-    formats: tuple[str, ...]
-    """With none, nothing is written unasked."""
-    style: Style
-
-
-def read_export(table: Table, folder: Path) -> ExportSettings:
-    given = table.raw("formats", ["pdf"] if table.has("folder") else [])
+def _read_formats(table: Table, key: str) -> tuple[str, ...]:
+    given = table.raw(key)
     names = given.replace(",", " ").split() if isinstance(given, str) else given
     if not isinstance(names, list):
-        table.fail("formats", 'should be a list, such as ["pdf", "xlsx"]')
+        table.fail(key, 'should be a list, such as ["pdf", "xlsx"]')
     formats = tuple(dict.fromkeys(str(name).strip().lower().lstrip(".") for name in names))
     for name in formats:
         if name not in FORMATS:
-            table.fail("formats", f'"{name}" is not a format; {suggest(name, FORMATS)}')
-    place = table.text("folder", "exports")
-    if "\0" in place:
-        table.fail("folder", "has a NUL character in it; remove it")
-    style = Style(table.choice("paper", PAPERS, "a4"), table.choice("units", UNIT_SYSTEMS, "si"))
-    return ExportSettings(folder / expanduser(place), formats, style)  # noqa: PTH111
+            table.fail(key, f'"{name}" is not a format; {suggest(name, FORMATS)}')
+    return formats
+
+
+_FORMATS = Kind("list", _read_formats, choices=kinds.choice(FORMATS).choices)
+_FOLDER = kinds.folder("has a NUL character in it; remove it")
+
+
+class ExportSettings(Keys):
+    folder = key(_FOLDER, "Folder", "Relative to the bench file", "exports")
+    _formats = optional(
+        _FORMATS, "Formats", "Empty: pdf if a folder is given, or none", example=["pdf", "xlsx"]
+    )
+    paper = key(kinds.choice(PAPERS), "Paper", default=DEFAULT_STYLE.paper)
+    units = key(kinds.choice(UNIT_SYSTEMS), "Units", default=DEFAULT_STYLE.units)
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        """With none, nothing is written unasked."""
+        default = ("pdf",) if self.table.has("folder") else ()
+        return default if self._formats is None else self._formats
+
+    @property
+    def style(self) -> Style:
+        return Style(self.paper, self.units)

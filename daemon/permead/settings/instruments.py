@@ -1,32 +1,111 @@
 """The bench file's [instruments] tables."""
 
 import os
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from permead.settings.channels import ChannelSettings, read_channel
-from permead.settings.profiles import read_profile, with_profile
-from permead.settings.table import Table, suggest
-from permead_drivers import Driver, LineSettings
+from permead.settings import kinds
+from permead.settings.channels import ChannelKeys, ChannelSettings
+from permead.settings.driver_keys import keys_of_driver
+from permead.settings.keys import Keys, Kind, key, optional
+from permead.settings.profiles import ProfileChannelKeys, read_profile, with_profile
+from permead.settings.table import Table, check_all, read_each, suggest
+from permead_drivers import Driver
 from permead_drivers.driver import FileDriver
-from permead_drivers.registry import driver_names, load_driver
+from permead_drivers.registry import BUILT_IN, driver_names, load_driver
 
-_LONGEST_TIMEOUT_S = 600
+_PARITY = kinds.choice(("N", "E", "O", "none", "even", "odd")).then(lambda word: word[0].upper())
+_TIMEOUT = kinds.si("time").where(
+    lambda seconds: 0.001 <= seconds <= 600,
+    "from 1 ms to 10 min",
+    'should be from 1 ms to 10 min, such as "1 s"',
+)
 
 
-@dataclass(frozen=True)
+def _read_driver(table: Table, name: str) -> Driver:
+    try:
+        driver = load_driver(table.choice(name, driver_names(table.text(name))))
+        # A driver stops at its first error. Its declarations find the others, in a copy.
+        copy = table.copy()
+        built: Driver = check_all(partial(driver, table), partial(keys_of_driver(driver), copy))[0]
+    except ImportError as error:
+        table.fail(name, f"{error}; install its package again")
+    return built
+
+
+def read_port(table: Table, name: str = "port") -> str:
+    port = table.text(name).strip()
+    if "://" in port:
+        with suppress(ValueError):
+            url = urlsplit(port)
+            if url.scheme in ("socket", "tcp") and url.hostname and url.port:
+                return port
+        table.fail(name, 'should be like "socket://host:4001", or "tcp://host:502"')
+    if not port or "\0" in port:
+        table.fail(name, 'should be a device such as "/dev/ttyUSB0"')
+    return str(Path(table.file).parent / port)
+
+
+class InstrumentKeys(Keys):
+    """`keys_of_driver` adds the driver's own. A key that is left out is as the driver has it."""
+
+    driver = key(kinds.choice(BUILT_IN).read_by(_read_driver), "Driver")
+    port = key(
+        Kind("text", read_port),
+        "Port",
+        "A device, whose name in /dev/serial/by-id/ survives replugging; socket://host:port for a "
+        "serial device server; or tcp://host:port for Modbus TCP",
+    )
+    profile = optional(kinds.TEXT, "Modbus profile", "With it, no driver is needed", rare=True)
+    baud = optional(kinds.integer(50, 4_000_000), "Baud rate")
+    data_bits = optional(kinds.integer(7, 8), "Data bits", rare=True)
+    parity = optional(_PARITY, "Parity", rare=True)
+    stop_bits = optional(kinds.integer(1, 2), "Stop bits", rare=True)
+    handshake = optional(kinds.choice(("none", "rtscts", "xonxoff")), "Handshake", rare=True)
+    dtr = optional(kinds.FLAG, "DTR line", rare=True)
+    rts = optional(kinds.FLAG, "RTS line", rare=True)
+    interval = optional(
+        kinds.si("time", "not negative"), "Between polls", "At 0, as fast as it can"
+    )
+    timeout = optional(_TIMEOUT, "Timeout", rare=True)
+    identity = optional(
+        kinds.TEXT.then(str.strip), "Identity", "A word of it, such as the serial number", rare=True
+    )
+    channels = key(replace(kinds.named(ChannelKeys), keys=ProfileChannelKeys), "Channels")
+
+    def cross_check(self) -> None:
+        driver = self.driver
+        if isinstance(driver, FileDriver) and "://" in self.port:
+            self.fail("port", 'should be the probe\'s folder, such as "/sys/bus/w1/devices/28-…"')
+        if self.identity and (driver.streams or not driver.identify()):
+            self.fail("identity", "cannot be checked, as this instrument is not asked; remove it")
+        for each in sorted(self.channels.keys() - driver.channels):
+            problem = f"is not a channel of {self.table.text('driver').strip().lower()}"
+            self.table.table("channels").fail(each, f"{problem}; {suggest(each, driver.channels)}")
+
+
 class InstrumentSettings:
-    name: str
-    driver: Driver
-    port: str
-    line: LineSettings
-    interval: float
-    timeout: float
-    channels: dict[str, ChannelSettings]
-    identity: str | None
-    """What it must call itself. With "" it may be any, even in a run that began with another."""
-    table: Table
+    """An instrument's keys, with its driver's defaults and channels."""
+
+    def __init__(self, name: str, table: Table) -> None:
+        keys = InstrumentKeys(table)
+        self.name, self.table, self.port = name, table, keys.port
+        self.driver = driver = keys.driver
+        line = {each: value for each, value in keys.given().items() if each in vars(driver.line)}
+        self.line = replace(driver.line, **line)
+        self.interval = driver.interval if keys.interval is None else keys.interval
+        self.timeout = keys.timeout or driver.timeout
+        self.identity = keys.identity
+        """With "" it may be any, even in a run that began with another."""
+        self.channels = {
+            each: ChannelSettings(keys.channels.get(each) or ChannelKeys(Table({})), unit)
+            for each, unit in driver.channels.items()
+        }
+        table.reject_unknown_keys()
 
     @property
     def bus(self) -> str:
@@ -34,88 +113,24 @@ class InstrumentSettings:
         return self.port.lower().rstrip("/") if "://" in self.port else os.path.realpath(self.port)
 
 
-def read_instruments(bench: Table) -> dict[str, InstrumentSettings]:
-    instruments: dict[str, InstrumentSettings] = {}
-    for name, table in bench.named_tables("instruments").items():
-        if table.has("profile"):
-            profile = read_profile(table)
-            # On its own first, so that a mistake in it is reported with its own file's name.
-            alone = Table({"driver": "modbus"} | profile.data | {"port": "-"}, profile.file)
-            _read_instrument(name, alone)
-            table = with_profile(table, profile, ("instruments", name))
-        instrument = _read_instrument(name, table)
-        for other in instruments.values():
-            if other.bus == instrument.bus:
-                _check_sharing(instrument, other)
-        instruments[name] = instrument
+def read_instruments(bench: Table, name: str = "instruments") -> dict[str, InstrumentSettings]:
+    instruments = kinds.read_named(_read_instrument, bench, name)
+    pairs = [(b, a) for a, b in combinations(instruments.values(), 2) if a.bus == b.bus]
+    read_each(lambda pair: _check_sharing(*pair), pairs)
     return instruments
 
 
-def _read_instrument(name: str, table: Table) -> InstrumentSettings:
-    driver_name = table.choice("driver", driver_names(table.text("driver")))
-    port = read_port(table)
-    try:
-        driver = load_driver(driver_name)(table)
-    except ImportError as error:
-        table.fail("driver", f"{error}; install its package again")
-    if isinstance(driver, FileDriver) and "://" in port:
-        table.fail("port", 'should be the probe\'s folder, such as "/sys/bus/w1/devices/28-…"')
-    declared = table.named_tables("channels")
-    for each in declared.keys() - driver.channels:
-        advice = suggest(each, driver.channels)
-        table.table("channels").fail(each, f"is not a channel of {driver_name}; {advice}")
-    timeout = table.si("timeout", "time", f"{driver.timeout} s")
-    if not 0.001 <= timeout <= _LONGEST_TIMEOUT_S:
-        table.fail("timeout", 'should be from 1 ms to 10 min, such as "1 s"')
-    identity = table.text("identity").strip() if table.has("identity") else None
-    if identity and (driver.streams or not driver.identify()):
-        table.fail("identity", "cannot be checked, as this instrument is not asked; remove it")
-    settings = InstrumentSettings(
-        name,
-        driver,
-        port,
-        _read_line(table, driver.line),
-        table.si("interval", "time", f"{driver.interval} s", sign="not negative"),
-        timeout,
-        {
-            each: read_channel(declared.get(each) or Table({}), unit)
-            for each, unit in driver.channels.items()
-        },
-        identity,
-        table,
-    )
-    table.reject_unknown_keys()
-    return settings
-
-
-def _read_line(table: Table, factory: LineSettings) -> LineSettings:
-    parity = table.choice("parity", ("N", "E", "O", "none", "even", "odd"), factory.parity)
-    return replace(
-        factory,
-        baud=table.integer("baud", factory.baud, low=50, high=4_000_000),
-        data_bits=table.integer("data_bits", factory.data_bits, low=7, high=8),
-        parity=parity[0].upper(),
-        stop_bits=table.integer("stop_bits", factory.stop_bits, low=1, high=2),
-        handshake=table.choice("handshake", ("none", "rtscts", "xonxoff"), factory.handshake),
-        dtr=table.flag("dtr", factory.dtr),
-        rts=table.flag("rts", factory.rts),
-    )
-
-
-def read_port(table: Table) -> str:
-    port = table.text("port").strip()
-    if "://" in port:
-        try:
-            url = urlsplit(port)
-            sound = url.scheme in ("socket", "tcp") and url.hostname and url.port
-        except ValueError:
-            sound = False
-        if not sound:
-            table.fail("port", 'should be like "socket://host:4001", or "tcp://host:502"')
-        return port
-    if not port or "\0" in port:
-        table.fail("port", 'should be a device such as "/dev/ttyUSB0"')
-    return str(Path(table.file).parent / port)
+def _read_instrument(in_file: Table) -> InstrumentSettings:
+    # After an error, keys that the driver had yet to read must not be taken for unknown ones.
+    in_file.expect(in_file.data)
+    name, table = in_file.path[-1], in_file.copy()
+    if table.has("profile"):
+        profile = read_profile(table)
+        # On its own first, so that a mistake in it is reported with its own file's name.
+        alone = Table({"driver": "modbus"} | profile.data | {"port": "-"}, profile.file)
+        InstrumentSettings(name, alone)
+        table = with_profile(table, profile)
+    return InstrumentSettings(name, table)
 
 
 def _check_sharing(instrument: InstrumentSettings, other: InstrumentSettings) -> None:

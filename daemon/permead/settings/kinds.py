@@ -11,6 +11,7 @@ from permead.settings.table import SIGNS, Sign, Table, read_each
 from permead.units import Quantity
 
 TEXT = Kind("text", Table.text)
+UNIT = Kind("text", Table.unit, limits="a unit")
 FLAG = Kind("flag", lambda table, name: table.flag(name, False))
 NUMBER = Kind("number", Table.number)
 NUMBERS = Kind("list", Table.numbers)
@@ -67,7 +68,7 @@ WATER_TEMPERATURE = quantity("temperature", sign="any").where(
 
 
 def folder(problem: str) -> Kind[Path]:
-    name = TEXT.where(lambda text: "\0" not in text, "relative to this file", problem)
+    name = TEXT.where(lambda text: "\0" not in text, "a folder", problem)
     expanded = name.then(expanduser)  # unlike Path.expanduser, it never raises
     return name.read_by(lambda table, key: table.folder / expanded.read(table, key))
 

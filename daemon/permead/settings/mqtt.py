@@ -1,74 +1,92 @@
 """The bench file's [mqtt] table."""
 
 import re
-from dataclasses import dataclass, replace
-from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from contextlib import suppress
+from urllib.parse import SplitResult, unquote, urlsplit
 
-from permead.settings.addresses import Address, is_loopback, read_address
-from permead.settings.secrets import Secret, secret
+from permead.settings import kinds
+from permead.settings.addresses import ADDRESS, Address, is_loopback
+from permead.settings.keys import Keys, Kind, either, key, optional
+from permead.settings.kinds import TEXT
+from permead.settings.secrets import SECRET_FILE, fetch_secret
 from permead.settings.table import Table
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
+_PASSWORDS = ("password", "password_file", "password_env")
+_LOOPBACK = ADDRESS.where(
+    lambda address: is_loopback(address.host) and address.port > 0,
+    "loopback",
+    "has no passwords, so it serves a loopback port only; "
+    'use "127.0.0.1:1883", or give the url of a Mosquitto',
+)
+_RATE = kinds.NUMBER.where(
+    lambda rate: rate > 0,
+    "more than zero",
+    "is messages a second for each channel; it must be more than zero",
+)
+_TOPIC = TEXT.where(
+    lambda text: bool(re.fullmatch(r"[\w-]+(/[\w-]+)*", text)),
+    "the start of a topic",
+    'should be the start of a topic, such as "homeassistant"',
+)
+_FILE = Kind("text", lambda table, name: table.folder / table.text(name))
 
 
-@dataclass(frozen=True)
-class MqttSettings:
-    address: Address
-    embedded: bool = False
-    max_rate: float = 10
-    discovery_prefix: str | None = None
-    """Where Home Assistant looks, if it is to be told of this bench."""
-    username: str | None = None
-    password: Secret = lambda: None
-    tls: bool = False
-    ca_file: Path | None = None
+def _read_url(table: Table, name: str) -> SplitResult:
+    with suppress(ValueError):
+        url = urlsplit(table.text(name).strip())
+        if url.scheme in _PORTS and _address(url).host.encode("idna") and url.path in ("", "/"):
+            return url
+    return table.fail(name, 'should be like "mqtt://host:1883", or "mqtts://host:8883" for TLS')
 
 
-def read_mqtt(table: Table, folder: Path) -> MqttSettings:
-    embedded = table.one_of("url", "embedded") == "embedded"
-    settings = _read_embedded(table) if embedded else _read_broker(table, folder)
-    max_rate = table.number("max_rate", settings.max_rate)
-    if max_rate <= 0:
-        table.fail("max_rate", "is messages a second for each channel; it must be more than zero")
-    prefix = table.text("discovery_prefix", "homeassistant")
-    if not re.fullmatch(r"[\w-]+(/[\w-]+)*", prefix):
-        table.fail("discovery_prefix", 'should be the start of a topic, such as "homeassistant"')
-    discovery = table.flag("home_assistant", False)
-    return replace(settings, max_rate=max_rate, discovery_prefix=prefix if discovery else None)
+def _address(url: SplitResult) -> Address:
+    return Address(url.hostname or "", url.port or _PORTS[url.scheme])
 
 
-def _read_embedded(table: Table) -> MqttSettings:
-    address = read_address(table, "embedded")
-    if not is_loopback(address.host) or not address.port:
-        advice = 'use "127.0.0.1:1883", or give the url of a Mosquitto'
-        table.fail("embedded", f"has no passwords, so it serves a loopback port only; {advice}")
-    return MqttSettings(address, embedded=True)
-
-
-def _read_broker(table: Table, folder: Path) -> MqttSettings:
-    try:
-        url = urlsplit(table.text("url").strip())
-        address = Address(url.hostname or "", url.port or _PORTS[url.scheme])
-        sound = address.host.encode("idna") and url.scheme in _PORTS and url.path in ("", "/")
-    except (KeyError, ValueError):
-        sound = False
-    if not sound:
-        table.fail("url", 'should be like "mqtt://host:1883", or "mqtts://host:8883" for TLS')
-    ca_file = folder / table.text("ca_file") if table.has("ca_file") else None
-    if ca_file is not None and url.scheme != "mqtts":
-        table.fail("ca_file", "is for TLS; start the url with mqtts://")
-    if ca_file is not None and not ca_file.is_file():
-        table.fail("ca_file", f"{ca_file} does not exist; give the authority's PEM certificate")
-    user_key = table.one_of("username", "user", required=False) or "username"
-    username = table.text(user_key, unquote(url.username or "")) or None
-    password = secret(table, "password", folder)
-    if not username and any(key.startswith("password") for key in table.data):
-        table.fail("username", "is missing, and MQTT sends no password without one; add it")
-    return MqttSettings(
-        address,
-        username=username,
-        password=lambda: password() or unquote(url.password or "") or None,
-        tls=url.scheme == "mqtts",
-        ca_file=ca_file,
+class MqttSettings(Keys):
+    _url = either(
+        Kind("text", _read_url), "Broker", "mqtts:// for TLS", example="mqtt://broker:1883"
     )
+    embedded = optional(_LOOPBACK, "A broker inside the daemon", instead_of="url")
+    _username = optional(TEXT, "User", rare=True)
+    user = optional(TEXT, "User", instead_of="username", rare=True)
+    _password = optional(TEXT, "Password", rare=True)
+    password_file = optional(SECRET_FILE, "Password's file", instead_of="password", rare=True)
+    password_env = optional(TEXT, "Password's variable", instead_of="password", rare=True)
+    ca_file = optional(_FILE, "Authority's certificate", "Empty: the system's", rare=True)
+    max_rate = key(_RATE, "Most messages a second", "For each channel", 10, rare=True)
+    home_assistant = key(kinds.FLAG, "Tell Home Assistant of this bench", default=False, rare=True)
+    discovery_prefix = key(_TOPIC, "Where Home Assistant looks", default="homeassistant", rare=True)
+
+    @property
+    def url(self) -> SplitResult:
+        return self._url or urlsplit("")
+
+    @property
+    def address(self) -> Address:
+        return self.embedded or _address(self.url)
+
+    @property
+    def tls(self) -> bool:
+        return self.url.scheme == "mqtts"
+
+    @property
+    def username(self) -> str | None:
+        given = self.user if self._username is None else self._username
+        return (unquote(self.url.username or "") if given is None else given) or None
+
+    def password(self) -> str | None:
+        stored = fetch_secret(self, "password", self.password_file, self.password_env)
+        return self._password or stored or unquote(self.url.password or "") or None
+
+    def cross_check(self) -> None:
+        if self.embedded:
+            self.table.disallow("username", "user", "ca_file", *_PASSWORDS)
+        elif self.ca_file and not self.tls:
+            self.fail("ca_file", "is for TLS; start the url with mqtts://")
+        elif self.ca_file and not self.ca_file.is_file():
+            advice = "give the authority's PEM certificate"
+            self.fail("ca_file", f"{self.ca_file} does not exist; {advice}")
+        elif not self.username and any(map(self.table.has, _PASSWORDS)):
+            self.fail("username", "is missing, and MQTT sends no password without one; add it")

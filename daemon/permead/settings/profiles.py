@@ -2,9 +2,16 @@
 
 from pathlib import Path
 
+from permead.settings.channels import ChannelKeys
 from permead.settings.files import read_toml
+from permead.settings.keys import optional
+from permead.settings.kinds import TEXT
 from permead.settings.table import Table, merged, suggest
 from permead_drivers.registry import profiles
+
+
+class ProfileChannelKeys(ChannelKeys):
+    input = optional(TEXT, "Input", "Which of a profile's channels it is", rare=True)
 
 
 def read_profile(table: Table) -> Table:
@@ -20,7 +27,7 @@ def read_profile(table: Table) -> Table:
     return read_toml(path)
 
 
-def with_profile(table: Table, profile: Table, path: tuple[str, ...]) -> Table:
+def with_profile(table: Table, profile: Table) -> Table:
     """All the profile's channels, or only those that the table lists, by name or as `input`."""
     offered = profile.table("channels").data
     channels = {}
@@ -31,7 +38,4 @@ def with_profile(table: Table, profile: Table, path: tuple[str, ...]) -> Table:
         keys = {key: value for key, value in own.data.items() if key != "input"}
         channels[name] = merged(offered.get(source, {}), keys)
     data = {"driver": "modbus"} | merged(profile.data, table.data)
-    both = Table(data | {"channels": channels or offered}, table.file, path)
-    both.has("profile")
-    table.hand_over()
-    return both
+    return Table(data | {"channels": channels or offered}, table.file, table.path)

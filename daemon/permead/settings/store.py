@@ -1,35 +1,28 @@
-"""The bench file's [store] table."""
+"""The bench file's [store] table. An idle reading is one that belongs to no run."""
 
-from dataclasses import dataclass
+from permead.settings import kinds
+from permead.settings.keys import Keys, key, optional
 
-from permead.settings.table import Table
-
-
-@dataclass(frozen=True)
-class StoreSettings:
-    """Times are in seconds. An idle reading is one that belongs to no run."""
-
-    warn_below_bytes: float = 500e6
-    buffer_readings: int = 200_000
-    expire_idle_after: float | None = None
-    thin_idle_after: float | None = None
-    thin_idle_to: float = 60.0
+_TIME = kinds.si("time")
+_MB = kinds.NUMBER.where(
+    lambda mb: mb >= 0, "zero or more", "is free space in MB; it must be zero or more"
+)
+_SPACING = _TIME.where(
+    lambda seconds: seconds >= 0.001,
+    "1 ms or more",
+    'is the time between the readings kept; give one like "1 min"',
+)
 
 
-def read_store(table: Table) -> StoreSettings:
-    usual = StoreSettings()
-    warn_below = table.number("warn_below_mb", usual.warn_below_bytes / 1e6)
-    if warn_below < 0:
-        table.fail("warn_below_mb", "is free space in MB; it must be zero or more")
-    settings = StoreSettings(
-        1e6 * warn_below,
-        table.integer("buffer_readings", usual.buffer_readings, low=100, high=10_000_000),
-        table.optional_si("expire_idle_after", "time"),
-        table.optional_si("thin_idle_after", "time"),
-        table.si("thin_idle_to", "time", f"{usual.thin_idle_to:g} s"),
+class StoreSettings(Keys):
+    warn_below_mb = key(_MB, "Warn below", "Free space, in MB", 500)
+    buffer_readings = key(
+        kinds.integer(100, 10_000_000), "Readings held while the disk fails", default=200_000
     )
-    if table.has("thin_idle_to") and settings.thin_idle_after is None:
-        table.fail("thin_idle_to", 'needs an age too; add one such as thin_idle_after = "1 d"')
-    if settings.thin_idle_to < 0.001:
-        table.fail("thin_idle_to", 'is the time between the readings kept; give one like "1 min"')
-    return settings
+    expire_idle_after = optional(_TIME, "Delete idle readings after", example="90 d")
+    thin_idle_after = optional(_TIME, "Thin idle readings after", example="1 d")
+    thin_idle_to = key(_SPACING, "Thin them to", "One for each channel in this time", "1 min")
+
+    def cross_check(self) -> None:
+        if self.table.has("thin_idle_to") and self.thin_idle_after is None:
+            self.fail("thin_idle_to", 'needs an age too; add one such as thin_idle_after = "1 d"')

@@ -39,8 +39,8 @@ def read_each(read: Callable[[T], U], items: Iterable[T]) -> list[U]:
     return found
 
 
-def check_all(*steps: Callable[[], object]) -> None:
-    read_each(lambda step: step(), steps)
+def check_all(*steps: Callable[[], object]) -> list[Any]:
+    return read_each(lambda step: step(), steps)
 
 
 def toml_value(value: object) -> str:
@@ -210,10 +210,9 @@ class Table:
             self.fail(key, "a name goes into MQTT topics; use up to 64 letters, digits, - and _")
         return name
 
-    def hand_over(self) -> None:
-        """Its keys are read, and checked, through another table."""
-        self._known.update(self.data)
-        self._children.clear()
+    def copy(self) -> "Table":
+        """A key that is read from the copy still counts as unread here."""
+        return Table(self.data, self.file, self.path)
 
     def reject_unknown_keys(self) -> None:
         own = [partial(self._reject, key) for key in self.data if key not in self._known]

@@ -42,7 +42,7 @@ async def _watch(writer: Writer, settings: StoreSettings) -> None:
             seconds = (writer.clock.now() - began) / TICKS_PER_SECOND
             rate = _BYTES_A_READING * condition.stored / max(seconds, 60)
             # It must get clearly better to be called well again, or the warning would flicker.
-            needed = max(settings.warn_below_bytes, rate * _WARN_AHEAD_S)
+            needed = max(1e6 * settings.warn_below_mb, rate * _WARN_AHEAD_S)
             if free < needed * (1.1 if condition.state == "low" else 1):
                 condition.report("space", "low", _low(path, free, rate))
             else:

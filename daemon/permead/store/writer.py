@@ -16,6 +16,7 @@ from sqlalchemy.exc import DatabaseError
 from permead.errors import PermeadError
 from permead.records import Document
 from permead.settings.store import StoreSettings
+from permead.settings.table import Table
 from permead.store import files
 from permead.store.buffer import thinned
 from permead.store.clock import TICKS_PER_SECOND, Clock, save_span
@@ -54,7 +55,7 @@ class Writer:
         host: Host | None = None,
     ) -> None:
         self._connection = connection
-        self._limit = (settings or StoreSettings()).buffer_readings
+        self._limit = (settings or StoreSettings(Table({}))).buffer_readings
         self.path = Path(driver_of(connection).execute("PRAGMA database_list").fetchone()[2])
         self.was_checked: bool = connection.info.get("checked", False)
         with connection.begin():

@@ -35,9 +35,9 @@ def create_app(service: RunningBench) -> FastAPI:
     )
     app.state.service = service
     app.state.convergence = Convergence(service.runner)
-    largest_upload = service.bench.http.largest_upload
-    service.status_parts["http"] = lambda: {"max_upload_mb": largest_upload // 1_000_000}
-    app.add_middleware(BodyLimit, largest_upload=largest_upload)
+    megabytes = service.bench.http.max_upload_mb
+    service.status_parts["http"] = lambda: {"max_upload_mb": megabytes}
+    app.add_middleware(BodyLimit, largest_upload=megabytes * 1_000_000)
     for kind in (PermeadError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, explain)
     for module in pkgutil.iter_modules(routes.__path__):

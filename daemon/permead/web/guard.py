@@ -41,7 +41,7 @@ class Guard:
         self._app = app
         self._token = settings.token
         self._settings = settings
-        self._names = {urlsplit(origin).hostname for origin in settings.origins}
+        self._names = {urlsplit(origin).hostname for origin in settings.public_urls}
         if not is_loopback(settings.listen.host):
             own = socket.gethostname().lower()
             short = own.partition(".")[0]
@@ -65,7 +65,7 @@ class Guard:
         host, origin = request.headers.get("host", ""), request.headers.get("origin")
         if not self._is_own(host, request.scope["server"][0]):
             return refusal(403, f"this daemon does not answer to the name {host}; {_PROXY_HINT}")
-        if origin is not None and origin not in (f"http://{host}", *self._settings.origins):
+        if origin is not None and origin not in (f"http://{host}", *self._settings.public_urls):
             return refusal(403, f"a page at {origin} may not use this daemon; {_PROXY_HINT}")
         # Images and scripts are fetched with no Origin. Another site may only link to the page.
         site = request.headers.get("sec-fetch-site")

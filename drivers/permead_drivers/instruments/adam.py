@@ -4,34 +4,39 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
-from permead_drivers import BadFrameError, Driver, Options, Reply, Request, Sample, ask
-from permead_drivers.instruments.declared import Declared, channel_tables
+from permead_drivers import BadFrameError, Key, Options, Reply, Request, Sample, ask
+from permead_drivers.driver import FixedDriver
+from permead_drivers.instruments.channels import DeclaredChannel, ValueKeys, channel_tables
 
 _VALUE = re.compile(r">(?=.{7}$)([-+]\d+\.\d+)")
 _OUT_OF_RANGE = re.compile(r">[-+](?:9999|0000|999999|888888)")
 
 
-class Adam(Driver):
+class Adam(FixedDriver):
     interval = 0.5
     timeout = 0.3
 
+    class Keys:
+        address = Key(int, "Address", default=1, limits=(0, 255))
+        checksum = Key(bool, "Checksums", "As the module is set", False)
+
+    class ChannelKeys(ValueKeys):
+        input = Key(int, "Input", limits=(0, 15))
+
     def __init__(self, options: Options) -> None:
-        self.address = options.integer("address", 1, low=0, high=255)
+        self.address = self.Keys.address.read(options)
         self._hex = f"{self.address:02X}"
-        self._checksum = options.flag("checksum", False)
+        self._checksum = self.Keys.checksum.read(options)
         self._is_in_units = True
-        self.channels, self._poll = {}, []
+        self.channels, self.requests = {}, []
         for name, table in channel_tables(options, "input and unit").items():
-            channel, number = Declared.read(name, table), table.integer("input", low=0, high=15)
+            channel, number = DeclaredChannel.read(name, table), self.ChannelKeys.input.read(table)
             self.channels[name] = channel.unit
             send = self._framed(f"#{self._hex}{number:X}")
-            self._poll.append(ask(send, partial(self._decode, channel)))
+            self.requests.append(ask(send, partial(self._decode, channel)))
 
     def prepare(self) -> Sequence[Request[object]]:
         return [ask(self._framed(f"${self._hex}2"), self._configuration, Reply.ADDRESSED)]
-
-    def poll(self) -> Sequence[Request[list[Sample]]]:
-        return self._poll
 
     def _configuration(self, line: str) -> None:
         match = re.fullmatch(rf"!{self._hex}([0-9A-F]{{6}})|\?{self._hex}", self._checked(line))
@@ -40,7 +45,7 @@ class Adam(Driver):
         if match[1]:
             self._is_in_units = int(match[1][4:], 16) & 3 == 0
 
-    def _decode(self, channel: Declared, line: str) -> list[Sample]:
+    def _decode(self, channel: DeclaredChannel, line: str) -> list[Sample]:
         line = self._checked(line)
         if line == f"?{self._hex}":
             return [channel.fault("the module has no such input")]

@@ -1,45 +1,51 @@
 """Alicat flow meters and controllers, in ASCII. Their frames name neither columns nor units."""
 
 import re
-from collections.abc import Sequence
 
 from permead_drivers import (
     BadFrameError,
-    Driver,
+    Key,
     LineSettings,
     Options,
     Quality,
     Reply,
-    Request,
     Sample,
+    Unit,
     ask,
 )
+from permead_drivers.driver import FixedDriver
+from permead_drivers.instruments.channels import StreamKeys
 
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _WORD = re.compile(r"[-+./:\w%]+")
 
 
-class Alicat(Driver):
+class Alicat(FixedDriver):
     line = LineSettings(19200)
     timeout = 0.5
 
+    class Keys(StreamKeys):
+        address = Key(str, "Address", "Its letter", "A")
+        unit = Key(Unit, "Unit", "As the meter is set, since its frames do not say", "mL/min")
+        # After pressure and temperature, both liquid and gas meters give the volume flow.
+        column = Key(int, "The flow's column", "From 0, after the letter", 2, limits=(0, 30))
+
+    class ChannelKeys:
+        unit = Key(Unit, "Unit", "Empty: the meter's", optional=True)
+
     def __init__(self, options: Options) -> None:
-        self.address = letter = options.text("address", "A").strip().upper()
+        self.address = letter = self.Keys.address.read(options).strip().upper()
         if not re.fullmatch("[A-Z]", letter):
             options.fail("address", 'should be the meter\'s letter, from "A" to "Z"')
         channel = options.table("channels").table("flow")
-        self._unit = channel.unit("unit", options.unit("unit", "mL/min"))
-        if not options.has("unit") and not channel.has("unit"):
+        self._unit = self.ChannelKeys.unit.read(channel, self.Keys.unit.read(options))
+        if not self.Keys.unit.get(options) and not self.ChannelKeys.unit.get(channel):
             self.assumption = "the flow is taken as mL/min, as no frame says; set unit"
         self.channels = {"flow": self._unit}
-        self.streams = options.flag("stream", False)
-        # After pressure and temperature, both liquid and gas meters give the volume flow.
-        self._column = options.integer("column", 2, low=0, high=30)
+        self.streams = self.Keys.stream.read(options)
+        self._column = self.Keys.column.read(options)
         self._columns = 0
-        self._poll = [ask(letter.encode() + b"\r", self._decode, Reply.ADDRESSED)]
-
-    def poll(self) -> Sequence[Request[list[Sample]]]:
-        return self._poll
+        self.requests = [ask(letter.encode() + b"\r", self._decode, Reply.ADDRESSED)]
 
     def _decode(self, line: str) -> list[Sample]:
         words = line.replace("\0", "").split()

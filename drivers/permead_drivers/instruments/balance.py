@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import Generic, TypeVar
 
-from permead_drivers import BadFrameError, Driver, Options, Quality, Sample
+from permead_drivers import BadFrameError, Driver, Key, Options, Quality, Sample
+from permead_drivers.instruments.channels import StreamKeys
 
 T = TypeVar("T")
 
@@ -15,11 +16,14 @@ _UNIT_RATIOS = [a / b for a, b in permutations(_GRAMS.values(), 2)]
 
 
 class Balance(Driver):
+    class Keys(StreamKeys):
+        unit = Key(str, "Unit", "Of weights that name none, until one does", "g", _GRAMS)
+
     def __init__(self, options: Options) -> None:
         self.channels = {"mass": "g"}
-        self.streams = options.flag("stream", False)
-        self._unit = options.choice("unit", _GRAMS, "g")
-        if not options.has("unit"):
+        self.streams = self.Keys.stream.read(options)
+        self._unit = self.Keys.unit.read(options)
+        if not self.Keys.unit.get(options):
             self.assumption = "a weight that names no unit is taken as g; if not, set unit"
         self._last = "0"
         self._factor = 1.0

@@ -1,18 +1,26 @@
 """What dial gauges have in common: their frames carry no unit."""
 
-from permead_drivers import Driver, Options, Quality, Sample
+from permead_drivers import Key, Options, Quality, Sample
+from permead_drivers.driver import FixedDriver
+from permead_drivers.instruments.channels import StreamKeys
 
 _MM_PER_INCH = 25.4
 _INCH_DECIMALS = 4
 """Most gauges show at least this many in inches, and all but the finest show fewer in mm."""
 
 
-class Gauge(Driver):
+class Gauge(FixedDriver):
+    class Keys(StreamKeys):
+        unit = Key(str, "Unit", "As the gauge is set", "mm", ("mm", "in"))
+
+    class ChannelKeys:
+        unit = Key(str, "Unit", "Empty: the gauge's", choices=("mm", "in"), optional=True)
+
     def __init__(self, options: Options) -> None:
-        unit = options.choice("unit", ("mm", "in"), "mm")
-        self._unit = options.table("channels").table("position").choice("unit", ("mm", "in"), unit)
+        unit = self.Keys.unit.read(options)
+        self._unit = self.ChannelKeys.unit.read(options.table("channels").table("position"), unit)
         self.channels = {"position": self._unit}
-        self.streams = options.flag("stream", False)
+        self.streams = self.Keys.stream.read(options)
         self._decimals: int | None = None
         self._last: float | None = None
         """The value of the frame before, if it was believed."""

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Sequence
 
 from permead_drivers import Options, Quality, Request, Sample
-from permead_drivers.instruments.declared import Declared
+from permead_drivers.instruments.channels import DeclaredChannel
 from permead_drivers.instruments.modbus import Modbus, serial_number
 from permead_drivers.instruments.modbus.registers import RegisterChannel
 
@@ -17,10 +17,11 @@ _SERIAL_NUMBER = 0x0202
 
 class KellerS30(Modbus):
     timeout = 0.5
+    ChannelKeys = object
 
     def register_map(self, options: Options) -> list[RegisterChannel]:
         return [
-            RegisterChannel(Declared(name, unit, 1, 0, frozenset()), register, "holding", _FLOAT)
+            RegisterChannel(DeclaredChannel(name, unit), register, "holding", _FLOAT)
             for name, (register, unit) in _REGISTERS.items()
         ]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from permead_drivers import Options, Request, Sample, ask, tell
+from permead_drivers import Key, Options, Request, Sample, ask, tell
 from permead_drivers.instruments.balance import Dialects
 from permead_drivers.instruments.mt_sics import MtSics
 
@@ -15,9 +15,12 @@ _CLASSIC = re.compile(r"(?=[- M].{9,})M? *(-? *\d+(?:\.\d+)?)(?: +([A-Za-z%]{1,3
 class Kern(MtSics):
     gap = 0.1
 
+    class Keys(MtSics.Keys):
+        protocol = Key(str, "Protocol", "Auto tries both", "auto", ("auto", *_POLLS))
+
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        protocol = options.choice("protocol", ("auto", *_POLLS), "auto")
+        protocol = self.Keys.protocol.read(options)
         self._protocols = Dialects(list(_POLLS) if protocol == "auto" else [protocol])
         self._requests = {name: [ask(send, self._decode)] for name, send in _POLLS.items()}
         self._speaks_kcp = protocol != "classic"

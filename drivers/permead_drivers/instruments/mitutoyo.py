@@ -1,9 +1,16 @@
 """Mitutoyo Digimatic gauges, through an IT-007R cable or a MUX-10 multiplexer."""
 
 import re
-from collections.abc import Sequence
 
-from permead_drivers import BadFrameError, LineSettings, Options, Reply, Request, Sample, ask
+from permead_drivers import (
+    BadFrameError,
+    Key,
+    LineSettings,
+    Options,
+    Reply,
+    Sample,
+    ask,
+)
 from permead_drivers.instruments.gauge import Gauge
 
 _POSITION = re.compile(r"0(\d)A(?=.{9}$)([-+] *\d+\.\d+)")
@@ -15,13 +22,13 @@ class Mitutoyo(Gauge):
     line = LineSettings(2400)
     interval = 1.0
 
+    class Keys(Gauge.Keys):
+        address = Key(int, "Address", "The input of a MUX-10", 1, limits=(1, 9))
+
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        self.address = options.integer("address", 1, low=1, high=9)
-        self._poll = [ask(b"%d\r" % self.address, self._decode, Reply.ADDRESSED)]
-
-    def poll(self) -> Sequence[Request[list[Sample]]]:
-        return self._poll
+        self.address = self.Keys.address.read(options)
+        self.requests = [ask(b"%d\r" % self.address, self._decode, Reply.ADDRESSED)]
 
     def _decode(self, line: str) -> list[Sample]:
         match = _POSITION.fullmatch(line) or _ERROR.fullmatch(line)

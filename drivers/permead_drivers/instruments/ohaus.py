@@ -3,7 +3,16 @@
 import re
 from collections.abc import Sequence
 
-from permead_drivers import BadFrameError, LineSettings, Options, Reply, Request, Sample, ask, tell
+from permead_drivers import (
+    BadFrameError,
+    Key,
+    Options,
+    Reply,
+    Request,
+    Sample,
+    ask,
+    tell,
+)
 from permead_drivers.instruments.balance import Balance, Dialects
 
 _COMMANDS = ("IP", "P")
@@ -17,11 +26,12 @@ _SERIAL_NUMBER = re.compile(r" *(?:(?:SNR?|S/N|Balance ID) *:? *)?([A-Z]?\d{6,})
 
 
 class Ohaus(Balance):
-    line = LineSettings(9600)
+    class Keys(Balance.Keys):
+        command = Key(str, "Command", "Auto tries both", "auto", ("auto", *_COMMANDS))
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        command = options.choice("command", ("auto", *_COMMANDS), "auto")
+        command = self.Keys.command.read(options)
         self._commands = Dialects(_COMMANDS if command == "auto" else [command])
         self._has_tried_ip = command != "auto"
 

@@ -5,8 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
-from permead_drivers import BadFrameError, Driver, Options, Reply, Request, Sample, ask
-from permead_drivers.instruments.declared import Declared, UnitWatch, channel_tables
+from permead_drivers import BadFrameError, Key, Options, Reply, Request, Sample, ask
+from permead_drivers.driver import FixedDriver
+from permead_drivers.instruments.channels import (
+    DeclaredChannel,
+    UnitCheck,
+    ValueKeys,
+    channel_tables,
+)
 
 _VALUE = re.compile(
     r" *([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?|NAN|INF)) *"
@@ -17,33 +23,41 @@ _UNIT_ALONE = re.compile(r" *[A-Z]{1,4} *")
 _QUERY = re.compile(r"[:*]?[A-Za-z][\w:]*\?( [ -:<-~]*)?")
 
 
-class Scpi(Driver):
+class Scpi(FixedDriver):
     interval = 1.0
     timeout = 3.0
 
+    class Keys:
+        remote = Key(bool, "Remote", "Sends SYST:REM, without which some do not measure", True)
+        query = Key(str, "Query", "Just one", "READ?")
+
+    class ChannelKeys(ValueKeys):
+        query = Key(str, "Query", "Empty: the instrument's", optional=True)
+        field = Key(int, "Field", "Where the reply is a list", 0, limits=(0, 99))
+
     def __init__(self, options: Options) -> None:
-        self.wake = b"SYST:REM\n" if options.flag("remote", True) else b""
-        by_query: dict[str, list[tuple[int, Declared]]] = defaultdict(list)
+        self.wake = b"SYST:REM\n" if self.Keys.remote.read(options) else b""
+        by_query: dict[str, list[tuple[int, DeclaredChannel]]] = defaultdict(list)
         for name, table in channel_tables(options, "query and unit").items():
-            query = table.text("query", options.text("query", "READ?")).strip()
+            query = self.ChannelKeys.query.read(table, self.Keys.query.read(options)).strip()
             if not _QUERY.fullmatch(query):
                 table.fail("query", 'should be one query, such as "READ?" or "MEAS:VOLT:DC?"')
-            field = table.integer("field", 0, low=0, high=99)
-            by_query[query].append((field, Declared.read(name, table)))
+            by_query[query].append(
+                (self.ChannelKeys.field.read(table), DeclaredChannel.read(name, table))
+            )
         self.channels = {each.name: each.unit for group in by_query.values() for _, each in group}
-        self._poll = [
-            ask(query.encode() + b"\n", partial(_decode, group, UnitWatch()))
+        self.requests = [
+            ask(query.encode() + b"\n", partial(_decode, group, UnitCheck()))
             for query, group in by_query.items()
         ]
-
-    def poll(self) -> Sequence[Request[list[Sample]]]:
-        return self._poll
 
     def identify(self) -> Sequence[Request[str | None]]:
         return [ask(b"*IDN?\n", _identity, Reply.DISTINCT)]
 
 
-def _decode(channels: list[tuple[int, Declared]], watch: UnitWatch, line: str) -> list[Sample]:
+def _decode(
+    channels: list[tuple[int, DeclaredChannel]], check: UnitCheck, line: str
+) -> list[Sample]:
     values: list[tuple[float, str]] = []
     for part in line.split(","):
         if match := _VALUE.fullmatch(part):
@@ -54,7 +68,7 @@ def _decode(channels: list[tuple[int, Declared]], watch: UnitWatch, line: str) -
             raise BadFrameError("not a reading")
     if len(values) <= max(field for field, _ in channels):
         raise BadFrameError("too few values")
-    return [watch.sample(channel, *values[field]) for field, channel in channels]
+    return [check.sample(channel, *values[field]) for field, channel in channels]
 
 
 def _identity(line: str) -> str:

@@ -1,10 +1,17 @@
 """Sylvac gauges on an Opto-RS cable, which draws its power from the handshake lines."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
-from permead_drivers import BadFrameError, LineSettings, Options, Quality, Request, Sample, ask
+from permead_drivers import (
+    BadFrameError,
+    Key,
+    LineSettings,
+    Options,
+    Quality,
+    Sample,
+    ask,
+)
 from permead_drivers.instruments.gauge import Gauge
 
 _POSITION = re.compile(r"[-+ ] *\d+\.\d+")
@@ -20,16 +27,16 @@ class Sylvac(Gauge):
     line = LineSettings(4800, 7, "E", 2, rts=False)
     interval = 0.5
 
+    class Keys(Gauge.Keys):
+        cable = Key(str, "Cable", "Simplex asks by a pulse on DTR", "duplex", ("duplex", "simplex"))
+
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         request = ask(b"?\r", self._decode)
-        if options.choice("cable", ("duplex", "simplex"), "duplex") == "simplex":
+        if self.Keys.cable.read(options) == "simplex":
             self.line = replace(self.line, rts=True)
             request = replace(request, send=b"", drop_dtr_for=_DTR_PULSE_S)
-        self._poll = [request]
-
-    def poll(self) -> Sequence[Request[list[Sample]]]:
-        return self._poll
+        self.requests = [request]
 
     def announces_restart(self, frame: bytes) -> bool:
         return re.fullmatch(rb"\s*SY\d+(\.\d+)*\s*", frame) is not None

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from permead_drivers import BadFrameError
-from permead_drivers.instruments.declared import unit_word
+from permead_drivers.instruments.channels import unit_word
 from permead_drivers.instruments.text.layouts import LearntLayout
 
 

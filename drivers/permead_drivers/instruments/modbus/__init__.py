@@ -2,11 +2,17 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import ClassVar
 
-from permead_drivers import Driver, Options, Request, Sample
-from permead_drivers.instruments.declared import channel_tables
+from permead_drivers import Driver, Key, Options, Request, Sample
+from permead_drivers.instruments.channels import channel_tables
 from permead_drivers.instruments.modbus.frames import Answer, Frames
-from permead_drivers.instruments.modbus.registers import Block, RegisterChannel, blocks_of
+from permead_drivers.instruments.modbus.registers import (
+    Block,
+    RegisterChannel,
+    RegisterKeys,
+    blocks_of,
+)
 
 _REFUSALS = {
     1: 'it has no such table; try the other of "input" and "holding"',
@@ -21,28 +27,38 @@ _NO_SUCH_REGISTER = (1, 2)
 _UNIT_REGISTERS = 4
 
 
+class SerialNumberKeys:
+    register = Key(int, "First holding register")
+    count = Key(int, "Count of registers", limits=(1, 32))
+
+
 class Modbus(Driver):
     silence = 3.5
+    ChannelKeys: ClassVar[type] = RegisterKeys
+
+    class Keys:
+        address = Key(int, "Address", "0 is for Modbus TCP only", 1, limits=(0, 255))
+        max_registers = Key(int, "Most registers in a request", default=100, limits=(1, 125))
+        serial_number = Key(SerialNumberKeys, "Serial number", "Its identity", optional=True)
 
     def __init__(self, options: Options) -> None:
         over_tcp = options.text("port").strip().startswith("tcp://")
-        self.address = address = options.integer("address", 1, low=0 if over_tcp else 1, high=255)
-        self.frames = Frames(address, over_tcp)
+        self.address = self.Keys.address.read(options, limits=None if over_tcp else (1, 255))
+        self.frames = Frames(self.address, over_tcp)
         self._mapped = self.register_map(options)
         self.channels = {each.declared.name: each.declared.unit for each in self._mapped}
-        most = options.integer("max_registers", 100, low=1, high=125)
-        self._blocks = blocks_of(self._mapped, most)
-        self._unfit: dict[str, str] = {}
+        self._blocks = blocks_of(self._mapped, self.Keys.max_registers.read(options))
+        self._faults: dict[str, str] = {}
         """Why a channel's values cannot be trusted, going by the device's settings."""
         self._units: dict[str, str] = {}
         for each in self._mapped:
             if each.unit_register:
                 self._take_unit(each, b"")
         self._serial_number = None
-        if options.has("serial_number"):
-            table = options.table("serial_number")
-            count = table.integer("count", low=1, high=32)
-            self._serial_number = table.integer("register", low=0, high=0x10000 - count), count
+        if table := self.Keys.serial_number.table(options):
+            count = SerialNumberKeys.count.read(table)
+            first = SerialNumberKeys.register.read(table, limits=(0, 0x10000 - count))
+            self._serial_number = first, count
         self._poll = self._requests()
 
     def register_map(self, options: Options) -> list[RegisterChannel]:
@@ -68,8 +84,8 @@ class Modbus(Driver):
 
     def sample(self, channel: RegisterChannel, data: bytes) -> Sample:
         name = channel.declared.name
-        if name in self._unfit:
-            return channel.declared.fault(self._unfit[name])
+        if name in self._faults:
+            return channel.declared.fault(self._faults[name])
         sample = channel.sample(data)
         return sample._replace(unit=self._units[name]) if name in self._units else sample
 
@@ -91,20 +107,20 @@ class Modbus(Driver):
 
     def _take_mode(self, channel: RegisterChannel, answer: Answer) -> None:
         assert channel.requires
-        self._unfit.pop(channel.declared.name, None)
+        self._faults.pop(channel.declared.name, None)
         if isinstance(answer, bytes):
             mode, required = int.from_bytes(answer, "big"), channel.requires
             if mode not in required.values:
                 note = f"register {required.register:#06x} holds {mode}; {required.advice}"
-                self._unfit[channel.declared.name] = note
+                self._faults[channel.declared.name] = note
 
     def _take_unit(self, channel: RegisterChannel, answer: Answer) -> None:
         name = channel.declared.name
         if isinstance(answer, bytes) and (unit := _text(answer)):
             self._units[name] = unit
-            self._unfit.pop(name, None)
+            self._faults.pop(name, None)
         else:
-            self._unfit[name] = "the device names no unit; give the unit, and unit_register = 0"
+            self._faults[name] = "the device names no unit; give the unit, and unit_register = 0"
 
 
 def serial_number(answer: Answer) -> str | None:

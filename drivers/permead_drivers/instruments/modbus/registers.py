@@ -5,8 +5,8 @@ import struct
 from dataclasses import dataclass
 from typing import Self
 
-from permead_drivers import Options, Sample
-from permead_drivers.instruments.declared import Declared
+from permead_drivers import Key, Options, Sample
+from permead_drivers.instruments.channels import DeclaredChannel, ValueKeys
 
 _FORMATS = {
     "int16": ">h",
@@ -28,6 +28,28 @@ def big_endian(data: bytes, order: str) -> bytes:
     return b"".join(words)
 
 
+class RequirementKeys:
+    register = Key(int, "Holding register")
+    values = Key(list[float], "Values that it may hold", default=[])
+    advice = Key(str, "Advice", "Shown when it holds another", "set it in the device")
+
+
+class RegisterKeys(ValueKeys):
+    register = Key(int, "Register", "As on the wire, from 0")
+    table = Key(str, "Table", default="input", choices=("input", "holding"))
+    type = Key(str, "Type", choices=_FORMATS)
+    order = Key(str, "Byte order", default="ABCD", choices=ORDERS)
+    negative_from = Key(
+        int, "Negative from", "The raw value, for an unsigned type", 0, limits=(0, 0xFFFFFFFF)
+    )
+    unit_register = Key(
+        int, "Unit's register", "The first of four that spell it; 0 for none", 0, limits=(0, 0xFFFC)
+    )
+    requires = Key(
+        RequirementKeys, "Required setting", "Without it there is no value", optional=True
+    )
+
+
 @dataclass(frozen=True)
 class Requirement:
     """A setting in the device without which a channel's values would be wrong."""
@@ -39,35 +61,35 @@ class Requirement:
 
 @dataclass(frozen=True)
 class RegisterChannel:
-    declared: Declared
+    declared: DeclaredChannel
     register: int
     table: str
     layout: struct.Struct
     order: str = "ABCD"
-    negative_from: int | None = None
+    negative_from: int = 0
     """For an unsigned register that turns negative somewhere other than half way."""
     requires: Requirement | None = None
-    unit_register: int | None = None
-    """Where the device spells out the unit."""
+    unit_register: int = 0
 
     @classmethod
     def read(cls, name: str, options: Options) -> Self:
-        layout = struct.Struct(_FORMATS[options.choice("type", _FORMATS)])
-        requires = None
-        if options.has("requires"):
-            table = options.table("requires")
-            register = table.integer("register", low=0, high=0xFFFF)
-            advice = table.text("advice", "set it in the device")
-            requires = Requirement(register, frozenset(table.numbers("values")), advice)
+        keys, requires = RegisterKeys, None
+        layout = struct.Struct(_FORMATS[keys.type.read(options)])
+        if table := keys.requires.table(options):
+            requires = Requirement(
+                RequirementKeys.register.read(table),
+                frozenset(RequirementKeys.values.read(table)),
+                RequirementKeys.advice.read(table),
+            )
         return cls(
-            Declared.read(name, options),
-            options.integer("register", low=0, high=0x10000 - layout.size // 2),
-            options.choice("table", ("input", "holding"), "input"),
+            DeclaredChannel.read(name, options),
+            keys.register.read(options, limits=(0, 0x10000 - layout.size // 2)),
+            keys.table.read(options),
             layout,
-            options.choice("order", ORDERS, "ABCD"),
-            options.integer("negative_from", 0, low=0, high=0xFFFFFFFF) or None,
+            keys.order.read(options),
+            keys.negative_from.read(options),
             requires,
-            options.integer("unit_register", 0, low=0, high=0xFFFC) or None,
+            keys.unit_register.read(options),
         )
 
     @property
@@ -85,7 +107,7 @@ class RegisterChannel:
                 isinstance(raw, float) and math.isclose(raw, fault, rel_tol=1e-7)
             ):
                 return declared.fault(f"the register holds {raw:g}, which means a fault")
-        if self.negative_from is not None and raw >= self.negative_from:
+        if self.negative_from and raw >= self.negative_from:
             raw -= 256**size
         return declared.sample(raw)
 

@@ -1,41 +1,48 @@
 """Any instrument that sends numbers on a line, asked or unasked."""
 
-from collections.abc import Sequence
-
-from permead_drivers import BadFrameError, Driver, Options, Request, Sample, ask
-from permead_drivers.instruments.declared import Declared, UnitWatch, channel_tables, unit_word
+from permead_drivers import BadFrameError, Key, Options, Sample, ask
+from permead_drivers.driver import FixedDriver
+from permead_drivers.instruments.channels import (
+    DeclaredChannel,
+    UnitCheck,
+    ValueKeys,
+    channel_tables,
+    unit_word,
+)
 from permead_drivers.instruments.text.layouts import GivenLayout, LearntLayout
 
 _NO_PROBE = -127.0
 """What a common library prints for a thermometer that is not there."""
 
 
-class Text(Driver):
+class Text(FixedDriver):
+    class Keys:
+        request = Key(str, "Request", "With none it only listens", "")
+        terminator = Key(str, "End of the request", default="\r\n")
+        format = Key(str, "Format", "The line, with # for a number and * for text", optional=True)
+        decimal = Key(str, "Decimal sign", "Empty: a point", choices=(".", ","), optional=True)
+
+    class ChannelKeys(ValueKeys):
+        field = Key(int, "Field", "Which number on the line", limits=(0, 99), optional=True)
+
     def __init__(self, options: Options) -> None:
         tables = channel_tables(options, "field and unit")
+        default = 0 if len(tables) == 1 else None
         self._fields = [
-            (
-                table.integer("field", 0 if len(tables) == 1 else None, low=0, high=99),
-                Declared.read(name, table),
-            )
+            (self.ChannelKeys.field.read(table, default), DeclaredChannel.read(name, table))
             for name, table in tables.items()
         ]
         self.channels = {channel.name: channel.unit for _, channel in self._fields}
-        self._watch = UnitWatch()
-        self._needed = 1 + max(field for field, _ in self._fields)
-        decimal = options.choice("decimal", (".", ",")) if options.has("decimal") else None
-        self._layout: GivenLayout | LearntLayout = LearntLayout(decimal, self._needed)
-        if options.has("format"):
-            if options.text("format").count("#") < self._needed:
-                options.fail("format", f"needs a # for each number, so at least {self._needed}")
-            self._layout = GivenLayout(options.text("format"), decimal)
-        self.streams = not options.text("request", "")
+        self._unit_check = UnitCheck()
+        needed = 1 + max(field for field, _ in self._fields)
+        decimal, layout = self.Keys.decimal.get(options), self.Keys.format.get(options)
+        if layout is not None and layout.count("#") < needed:
+            options.fail("format", f"needs a # for each number, so at least {needed}")
+        self._layout = GivenLayout(layout, decimal) if layout else LearntLayout(decimal, needed)
+        self.requests = [ask(_request(options), self._decode)]
+        self.streams = not self.requests[0].send
         if self.streams:
             self.timeout = 5.0
-        self._poll = [ask(_request(options), self._decode)]
-
-    def poll(self) -> Sequence[Request[list[Sample]]]:
-        return self._poll
 
     def _decode(self, line: str) -> list[Sample]:
         numbers = self._layout.numbers(line)
@@ -49,14 +56,14 @@ class Text(Driver):
             if value == _NO_PROBE and channel.unit.upper().endswith(("C", "CELSIUS")):
                 samples.append(channel.fault("the instrument has lost its probe (-127)"))
             else:
-                samples.append(self._watch.sample(channel, value, unit_word(word) or ""))
+                samples.append(self._unit_check.sample(channel, value, unit_word(word) or ""))
         return samples
 
 
 def _request(options: Options) -> bytes:
-    text = options.text("request", "")
+    text = Text.Keys.request.read(options)
     if text and not text.endswith(("\r", "\n")):
-        text += options.text("terminator", "\r\n")
+        text += Text.Keys.terminator.read(options)
     try:
         return text.encode("latin-1")
     except UnicodeEncodeError:

@@ -1,9 +1,9 @@
-"""Channels that the bench file declares: a unit, a scale, and the values that mean a fault."""
+"""Channels that the bench file declares, and other keys that several drivers have."""
 
 from dataclasses import dataclass
 from typing import Self
 
-from permead_drivers import Options, Quality, Sample
+from permead_drivers import Key, Options, Quality, Sample, Unit
 
 _BEYOND_ANY_SENSOR = 1e19
 """Instruments say "overload" and "not a number" with figures from here to 9.91E+37."""
@@ -20,21 +20,33 @@ _FAMILIES = (
 _UNITS = {unit.lower(): (unit, family) for family in _FAMILIES for unit in family.split()}
 
 
+class StreamKeys:
+    stream = Key(bool, "Stream", "Listen to its automatic printing, and do not poll", False)
+
+
+class ValueKeys:
+    unit = Key(Unit, "Unit")
+    scale = Key(float, "Scale", "The value is raw * scale + offset", 1)
+    offset = Key(float, "Offset", default=0)
+    fault_values = Key(list[float], "Raw values that mean a fault", default=[])
+
+
 @dataclass(frozen=True, slots=True)
-class Declared:
+class DeclaredChannel:
     name: str
     unit: str
-    scale: float
-    offset: float
-    fault_values: frozenset[float]
+    scale: float = 1
+    offset: float = 0
+    fault_values: frozenset[float] = frozenset()
 
     @classmethod
-    def read(cls, name: str, options: Options, unit: str | None = None) -> Self:
-        scale = options.number("scale", 1.0)
+    def read(cls, name: str, options: Options) -> Self:
+        scale = ValueKeys.scale.read(options)
         if scale == 0:
             options.fail("scale", "is 0, which makes every reading the same; give the real factor")
-        faults = frozenset(options.numbers("fault_values"))
-        return cls(name, options.unit("unit", unit), scale, options.number("offset", 0.0), faults)
+        faults = frozenset(ValueKeys.fault_values.read(options))
+        unit, offset = ValueKeys.unit.read(options), ValueKeys.offset.read(options)
+        return cls(name, unit, scale, offset, faults)
 
     def sample(self, raw: float, word: str = "", quality: Quality = Quality.GOOD) -> Sample:
         """`word` follows the number. Another unit of the channel's kind is believed."""
@@ -54,13 +66,13 @@ class Declared:
         return Sample(self.name, None, "", quality, note)
 
 
-class UnitWatch:
+class UnitCheck:
     """Gives no value while a number is followed by another unit that cannot be converted."""
 
     def __init__(self) -> None:
         self._first: dict[str, str] = {}
 
-    def sample(self, channel: Declared, raw: float, word: str) -> Sample:
+    def sample(self, channel: DeclaredChannel, raw: float, word: str) -> Sample:
         if word:
             first = self._first.setdefault(channel.name, word)
             if word != first and not channel.unit_for(word):
@@ -75,7 +87,7 @@ def channel_tables(options: Options, keys: str) -> dict[str, Options]:
     tables = options.named_tables("channels")
     if not tables:
         options.fail("channels", f"is missing; add a [….channels.NAME] table with its {keys}")
-    return dict(tables)
+    return tables
 
 
 def unit_word(word: str) -> str | None:
