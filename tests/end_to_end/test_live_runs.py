@@ -1,11 +1,12 @@
 import csv
 import io
+import re
 import signal
 from datetime import datetime
 
 import pytest
 
-from permead_sim.benches.bench import SimulatedBench
+from permead_sim.benches.bench import SimulatedBench, as_toml
 from permead_sim.benches.permeameters import add_constant_head, add_falling_head
 from permead_sim.benches.playback import add_playback
 from permead_sim.models.playback import Trace
@@ -65,8 +66,13 @@ async def test_a_run_goes_on_after_a_restart_and_can_be_stopped(tmp_path):
             async def trials():
                 return (await daemon.api("/api/status"))["runs"][0].get("trials", 0)
 
+            bad = {**bench.tests["constant-head"], "specimen": {"length": "x", "diameter": "y"}}
+            (tmp_path / "bad.toml").write_text(as_toml(bad))
+            refusal = (await daemon.command("run", "start", "bad.toml")).err
+            assert refusal.count("permead: bad.toml: [specimen]") == 2
             await daemon.api("/api/runs", bench.tests["constant-head"])
             await until(trials)
+            assert re.search(r"run 1  \w+  head \S+ cm", (await daemon.command("status")).out)
             second = await daemon.command("serve")
             assert second.status == 2 and "already running" in second.err
             await daemon.stop(signal.SIGKILL)

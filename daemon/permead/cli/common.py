@@ -4,10 +4,8 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from permead.methods.permeability.result import PERMEABILITY
-from permead.methods.registry import METHODS, is_of
 from permead.reports.describe import describe
-from permead.reports.text import as_text
+from permead.reports.text import as_text, filled, with_unit
 from permead.results import Result
 
 
@@ -34,10 +32,10 @@ def print_answer(args: Namespace, value: object, *lines: str) -> None:
     print(json.dumps(value, allow_nan=False) if args.json else "\n".join(lines), flush=True)
 
 
-def k_of(document: Result) -> float | None:
-    """For a list of results, which may be of any method."""
-    is_known = document["method"] in METHODS
-    return document["k_ref_m_s"] if is_known and is_of(document, PERMEABILITY) else None
+def main_value(document: Result) -> str:
+    """The first line of its data sheet's headline."""
+    fact = filled(describe(document).headline)[0]
+    return f"{fact.label} {with_unit(fact)}"
 
 
 def print_result(document: Result, as_json: bool) -> None:

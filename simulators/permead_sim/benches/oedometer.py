@@ -9,7 +9,7 @@ from permead_sim.models.oedometer import Clay, Oedometer
 from permead_sim.models.sensor import Sensor
 from permead_sim.wire.mitutoyo import MitutoyoGauge
 
-RIG = "oedometer"
+OEDOMETER_RIG = "oedometer"
 STRESSES = (25.0, 50.0, 100.0, 200.0, 400.0, 100.0)
 FAST_CLAY = Clay()
 _GRAVITY = 2.7
@@ -32,11 +32,11 @@ async def add_oedometer(
     # A real Digimatic cable gives one reading a second, which is plenty for a real clay.
     interval = min(1000, max(20, round(20 * scale)))
     await bench.plug_in("dial", MitutoyoGauge(dial), driver="mitutoyo", interval=f"{interval} ms")
-    bench.settings["rigs"][RIG] = {"settlement": "dial.position"}
+    bench.settings["rigs"][OEDOMETER_RIG] = {"settlement": "dial.position"}
     volume = math.pi * clay.diameter**2 / 4 * clay.height
     bench.tests["consolidation"] = {
         "method": "consolidation",
-        "rig": RIG,
+        "rig": OEDOMETER_RIG,
         "sample": {"project": "Demo", "id": "S-3", "description": "Simulated fast clay"},
         "specimen": {
             "diameter": f"{1000 * clay.diameter:g} mm",
@@ -71,7 +71,7 @@ class Technician:
 
     def attend(self, runs: Sequence[Mapping[str, Any]]) -> None:
         rig = self._rig
-        live = next((each for each in runs if each.get("rig") == RIG), None)
+        live = next((each for each in runs if each.get("rig") == OEDOMETER_RIG), None)
         if live is None:
             rig.renew()
             self._step = 0

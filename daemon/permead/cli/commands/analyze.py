@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from permead.cli.common import add_json, k_of, print_json, print_result
+from permead.cli.common import add_json, print_json, print_result
 from permead.cli.export_options import Outputs, add_output_options
 from permead.cli.progress import ProgressLine
 from permead.errors import InputError, PermeadError
@@ -13,6 +13,8 @@ from permead.logs.options import Options
 from permead.logs.reader import name_of, read_log
 from permead.methods.analysis import analyse
 from permead.methods.findings import Finding, judged
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import is_of
 from permead.records import Document, Log
 from permead.reports.text import aligned, printable
 from permead.results import Result
@@ -86,7 +88,7 @@ class _Analyser:
                     print_json(self._failed(path, error))
             if document and prints and not self._as_json:
                 print()
-            k = document and k_of(document)
+            k = document["k_ref_m_s"] if document and is_of(document, PERMEABILITY) else None
             verdict = document["verdict"] if document else "not analysed"
             rows.append([name_of(path), f"{k:.2e}" if k else "", verdict])
         if prints and not self._as_json:

@@ -23,7 +23,7 @@ from permead.runner.running_bench import RunningBench
 from permead.service.daemon import running
 from permead.settings.bench import read_bench
 from permead_sim.benches.bench import SimulatedBench, as_toml, free_port
-from permead_sim.benches.oedometer import Technician, add_oedometer
+from permead_sim.benches.oedometer import OEDOMETER_RIG, Technician, add_oedometer
 from permead_sim.benches.permeameters import add_constant_head, add_falling_head
 
 _FORMATS = ("pdf", "xlsx", "ags", "json", "csv")
@@ -60,7 +60,7 @@ async def _demo(folder: Path, args: Namespace) -> None:
             ids = {
                 name: (await service.runner.start(test))["id"]
                 for name, test in simulated.tests.items()
-                if (name == "consolidation") == args.consolidation
+                if (test["rig"] == OEDOMETER_RIG) == args.consolidation
             }
             if await _follow(service, set(ids.values()), stop):
                 await asyncio.to_thread(_report, service.bench.data_dir, simulated, ids)

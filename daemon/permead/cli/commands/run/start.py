@@ -9,13 +9,12 @@ from pathlib import Path
 
 from permead.cli.automatic_export import automatic_export
 from permead.cli.client import NoDaemonError, call_for_result, daemon_url
-from permead.cli.common import add_config, add_json, print_result
+from permead.cli.common import add_config, add_json, main_value, print_result
 from permead.cli.watch import watch
 from permead.errors import ConflictError, InputError
 from permead.methods.analysis import analyse
 from permead.records import Document
-from permead.reports.describe import describe
-from permead.reports.text import filled, printable, with_unit
+from permead.reports.text import printable
 from permead.results import Result
 from permead.settings.bench import Bench, read_bench
 from permead.settings.files import read_toml
@@ -88,10 +87,8 @@ def _starter(bench: Bench, needs_daemon: bool) -> Iterator[Callable[[Document], 
 
 
 def _in_one_line(document: Result) -> str:
-    fact = filled(describe(document).headline)[0]
-    result = f"{fact.label} {with_unit(fact)}"
-    outcome = (
-        document["phase"] if document["state"] == "running" else f"{result} ({document['verdict']})"
-    )
+    outcome = document["phase"]
+    if document["state"] != "running":
+        outcome = f"{main_value(document)} ({document['verdict']})"
     about = " ".join(filter(None, (document["sample"].get("id"), document["method"])))
     return printable(f"run {document['id']}  {about}: {outcome}")
