@@ -28,7 +28,9 @@ def serve(latency: float) -> None:
         for number, _ in poller.poll(max(0, replies[0][0] - time.monotonic()) if replies else -1):
             if client := clients.get(number):
                 if request := _received(client):
-                    reply = next(weights) if request == b"SI\r\n" else _IDENTITY.get(request, b"ES\r\n")
+                    reply = (
+                        next(weights) if request == b"SI\r\n" else _IDENTITY.get(request, b"ES\r\n")
+                    )
                     replies.append((time.monotonic() + latency, client, reply))
                 else:
                     clients.pop(number).close()

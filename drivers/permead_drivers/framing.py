@@ -16,3 +16,11 @@ def line_length(buffer: bytearray) -> int:
     """A line ends in CR, LF or both: on many instruments that is a menu setting."""
     match = _LINE.match(buffer)
     return match.end() if match else 0
+
+
+def take_frame(buffer: bytearray, framer: Framer) -> bytes:
+    """Removes the first whole frame from the buffer. Empty if there is none yet."""
+    length = framer(buffer) if buffer else 0
+    frame = bytes(buffer[:length])
+    del buffer[:length]
+    return frame

@@ -27,7 +27,7 @@ def stored(values, **keys):
     """One value a second. Gives each as stored, or its quality; then the raws, and the breaks."""
     reader = Reader({"it": modbus(**keys)})
     channel, breaks = reader.channels["it.x"], []
-    channel._on_break = lambda channel, cause: breaks.append(len(rows))
+    channel._on_new_zero = lambda channel, cause: breaks.append(len(rows))
     rows = []
     for second, value in enumerate(values):
         rows.append(channel.reading(second * 10**6, Sample("x", value, keys["unit"])))

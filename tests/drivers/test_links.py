@@ -7,8 +7,8 @@ from itertools import count, pairwise
 
 import pytest
 
-from permead_drivers.link.opening import WrongPortError
 from permead_drivers.link.taring import Tare
+from permead_drivers.link.transport import WrongPortError
 from permead_sim.wire.adam import AdamModule
 from permead_sim.wire.alicat import AlicatMeter
 from permead_sim.wire.board import Board

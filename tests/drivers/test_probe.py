@@ -8,7 +8,7 @@ from labmcp_mettler_toledo.simulator import MTSICSSimulator
 from labmcp_sartorius.simulator import SBISimulator
 
 from permead.cli.probe_output import as_text
-from permead_drivers.link.opening import WrongPortError
+from permead_drivers.link.transport import WrongPortError
 from permead_drivers.probe.ports import list_ports
 from permead_drivers.probe.search import Search
 from permead_sim.wire.cables import on_pty, on_socket
@@ -78,7 +78,7 @@ async def test_it_names_each_make_in_25_s_harms_none_and_its_table_works(make, l
         assert found.driver == make.table.get("driver", "modbus")
         assert found.keys.get("profile") == make.table.get("profile")
         (table,) = tomllib.loads(as_text(port, [found]))["instruments"].values()
-        if found.make == "Modbus device":
+        if found.driver == "modbus" and "profile" not in found.keys:
             table["channels"]["value"]["register"] = 2
         async with reading(it=table) as reader:
             await asyncio.sleep(3)

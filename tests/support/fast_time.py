@@ -6,8 +6,11 @@ and a busy machine changes no timing.
 
 import asyncio
 import functools
+import select
 import selectors
 import threading
+
+from permead_drivers.link.dispatcher import Dispatcher
 
 
 class _Selector(selectors.PollSelector):
@@ -16,6 +19,12 @@ class _Selector(selectors.PollSelector):
     now = 1000.0
 
     def select(self, timeout=None):
+        for key in self.get_map().values():
+            if isinstance(key.fileobj, Dispatcher):  # it has the links' ports in an epoll
+                ports = select.poll()
+                for fd in key.fileobj.ports:
+                    ports.register(fd, select.POLLIN)
+                ports.poll(0)
         if (ready := super().select(0)) or timeout == 0:
             return ready
         # Ports are opened, and files read, by threads, which get all the real time they need.

@@ -8,9 +8,9 @@ from permead.acquisition.recorder import Recorder
 from permead.errors import ConflictError, InputError, NotFoundError
 from permead.records import Document
 from permead.settings.table import suggest
-from permead_drivers.link.exchange import NoReplyError
-from permead_drivers.link.opening import PortError
+from permead_drivers.link.client import NoReplyError
 from permead_drivers.link.taring import Tare
+from permead_drivers.link.transport import PortError
 
 _AVERAGE_FOR_S = 1.0
 _LONGEST_WAIT_S = 8.0

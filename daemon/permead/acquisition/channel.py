@@ -25,9 +25,9 @@ class Channel:
         number: int,
         settings: ChannelSettings,
         instrument: Instrument,
-        on_break: Callable[["Channel", str], None],
+        on_new_zero: Callable[["Channel", str], None],
     ) -> None:
-        """`on_break` is told, with the cause, when later values count from another zero."""
+        """`on_new_zero` is told, with the cause, when later values count from another zero."""
         self.name = name
         self.number = number
         self.settings = settings
@@ -38,7 +38,7 @@ class Channel:
         """Why its latest reading has no value."""
         self.awaits_tare = False
         """A tare was sent, and the balance has yet to obey."""
-        self._on_break = on_break
+        self._on_new_zero = on_new_zero
         self._unit = ""
         self._conversion: tuple[float, float] | None = None
         self._last_raw = 0.0
@@ -93,15 +93,15 @@ class Channel:
         value, before, self._last_raw = raw, self._last_raw, raw
         if self.awaits_tare and abs(raw) < abs(before) / 2:
             self.awaits_tare = False
-            self._on_break(self, "operator")
+            self._on_new_zero(self, "operator")
             return self._gap(tick, Quality.FAULT, "", raw)
         if self._counter:
-            total, is_break = self._counter.take(tick / TICKS_PER_SECOND, raw)
+            total, is_reset = self._counter.take(tick / TICKS_PER_SECOND, raw)
             if total is None:
-                what = "has restarted or jumped" if is_break else "gave a count that is in doubt"
-                self.instrument.count("counter", f"{self.name} {what}", self.instrument.reply)
-                if is_break:
-                    self._on_break(self, "counter")
+                what = "has restarted or jumped" if is_reset else "gave a count that is in doubt"
+                self.instrument.count_fault("counter", f"{self.name} {what}", self.instrument.reply)
+                if is_reset:
+                    self._on_new_zero(self, "counter")
                 return self._gap(tick, Quality.FAULT, "", raw)
             value = total
         calibration = self.settings.calibration
@@ -120,15 +120,15 @@ class Channel:
         return tick, self.number, value, code, None if value == raw else raw
 
     def _gap(self, tick: int, quality: Quality, note: str, raw: float | None) -> Reading:
-        if note and note != self.note and not self.instrument.stranger:
-            self.instrument.count("no-value", f"{self.name}: {note}", self.instrument.reply)
+        if note and note != self.note and not self.instrument.identity_error:
+            self.instrument.count_fault("no-value", f"{self.name}: {note}", self.instrument.reply)
         self.note = note
         return tick, self.number, None, _CODES[quality], raw
 
     def _change_unit(self, unit: str) -> None:
         if self._unit:
             change = f"{self.name} has changed from {self._unit} to {unit}"
-            self.instrument.count("unit", change, self.instrument.reply)
+            self.instrument.count_fault("unit", change, self.instrument.reply)
         self._unit, self._conversion = unit, None
         try:
             stored, factor, offset = units.to_stored(unit)

@@ -8,15 +8,15 @@ from permead.settings.channels import CounterSettings
 
 _FALSE_ZEROS = 3
 """More zeros than this in a row are a restart."""
-_FASTER = 4
+_RATE_MARGIN = 4
 """How much faster than of late the water may run before a count is doubted."""
-_COUNTS = 3
+_COUNT_MARGIN = 3
 
 
 class Count(NamedTuple):
     total: float | None
     """None while it is in doubt."""
-    is_break: bool = False
+    is_reset: bool = False
     """The water since the last total is not known."""
 
 
@@ -42,8 +42,8 @@ class Counter:
         self._max_flow = max_flow
         self._rates: deque[float] = deque(maxlen=16)
         self._last: tuple[float, float] | None = None
-        self._doubts = 0
-        self._carried = 0.0
+        self._rejected = 0
+        self._offset = 0.0
         """What wraps and restarts have taken off the count."""
 
     def take(self, t: float, value: float) -> Count:
@@ -53,33 +53,28 @@ class Counter:
             wraps = gain < 0 and self._modulus is not None and gain + self._modulus >= 0
             passed = gain + (self._modulus or 0) if wraps else gain
             is_zero = gain < 0 and abs(count) < 1e-6 * self._step
-            if is_zero or not 0 <= passed <= self._plausible(seconds, wraps):
-                self._doubts += 1
-                if self._doubts <= (_FALSE_ZEROS if is_zero else 1):
+            if is_zero or not 0 <= passed <= self._largest_gain(seconds, wraps):
+                self._rejected += 1
+                if self._rejected <= (_FALSE_ZEROS if is_zero else 1):
                     return Count(None)
             # A rise that stays is a valve opened, unless no valve could let so much through.
-            limit = self._plausible(seconds, wraps) if wraps or self._max_flow else math.inf
-            lapped = self._modulus and self._rates and self._pace() * seconds > self._modulus / 2
-            if not 0 <= passed <= limit or lapped or (self._doubts and self._leaps(passed)):
-                self._carried -= gain
-                self._last, self._doubts = (t, count), 0
-                return Count(None, is_break=True)
-            self._carried += passed - gain
+            limit = self._largest_gain(seconds, wraps) if wraps or self._max_flow else math.inf
+            usual_gain = sum(self._rates) / max(len(self._rates), 1) * seconds
+            lapped = self._modulus and usual_gain > self._modulus / 2
+            # Back from a long run of zeros, to where it was before them.
+            is_back = abs(self._last[1]) < 1e-6 * self._step and 0 < self._offset <= passed
+            if not 0 <= passed <= limit or lapped or (self._rejected and is_back):
+                self._offset -= gain
+                self._last, self._rejected = (t, count), 0
+                return Count(None, is_reset=True)
+            self._offset += passed - gain
             self._rates.append(passed / max(seconds, 1e-3))
-        self._last, self._doubts = (t, count), 0
-        return Count(self._zero + self._sign * (count + self._carried))
+        self._last, self._rejected = (t, count), 0
+        return Count(self._zero + self._sign * (count + self._offset))
 
-    def _pace(self) -> float:
-        return sum(self._rates) / len(self._rates)
-
-    def _plausible(self, seconds: float, wraps: bool) -> float:
+    def _largest_gain(self, seconds: float, wraps: bool) -> float:
         if self._max_flow:
             return self._max_flow * seconds + self._step
         if not self._rates:
             return (self._modulus or 0) / 64 if wraps else math.inf
-        return _FASTER * max(self._rates) * seconds + _COUNTS * self._step
-
-    def _leaps(self, passed: float) -> bool:
-        """Whether it has come back from a long run of zeros to where it was before them."""
-        assert self._last is not None
-        return abs(self._last[1]) < 1e-6 * self._step and 0 < self._carried <= passed
+        return _RATE_MARGIN * max(self._rates) * seconds + _COUNT_MARGIN * self._step

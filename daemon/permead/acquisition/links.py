@@ -1,6 +1,5 @@
 """One link for each port of a bench."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 
 from permead.settings.instruments import InstrumentSettings
@@ -14,22 +13,15 @@ _PHASES = 8
 
 
 def build_links(settings: Iterable[InstrumentSettings], listener: Listener) -> list[Link]:
-    buses: dict[str, list[tuple[InstrumentSettings, Instrument]]] = defaultdict(list)
+    links: dict[str, Link] = {}
     for number, each in enumerate(settings):
+        if each.bus not in links:
+            kind = FileLink if isinstance(each.driver, FileDriver) else Link
+            links[each.bus] = kind(each.port, each.line)
         phase = (3 * number % _PHASES) / _PHASES * min(each.interval, 0.5)
         instrument = Instrument(
-            each.name,
-            each.driver,
-            listener,
-            each.interval,
-            each.timeout,
-            phase,
-            each.identity or None,
+            each.name, each.driver, listener, each.interval, each.timeout, phase
         )
-        buses[each.bus].append((each, instrument))
-    links = []
-    for bus in buses.values():
-        first = bus[0][0]
-        kind = FileLink if isinstance(first.driver, FileDriver) else Link
-        links.append(kind(first.port, first.line, [instrument for _, instrument in bus]))
-    return links
+        instrument.expected_identity = each.identity or None
+        links[each.bus].instruments.append(instrument)
+    return list(links.values())

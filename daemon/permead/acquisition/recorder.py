@@ -6,8 +6,8 @@ from collections.abc import AsyncGenerator, Callable
 from typing import cast
 
 from permead.acquisition.channel import Channel
-from permead.acquisition.history import read_history
 from permead.acquisition.links import build_links
+from permead.acquisition.saved_state import read_saved_state
 from permead.errors import NotFoundError
 from permead.records import Document
 from permead.settings.bench import Bench
@@ -16,14 +16,14 @@ from permead.store.readings import Reading
 from permead.store.schema import QUALITIES
 from permead.store.writer import Batch, Writer
 from permead_drivers import Sample
-from permead_drivers.link.instrument import NOT_READ, Instrument
+from permead_drivers.link.instrument import Instrument, Listener
 
 log = logging.getLogger(__name__)
 
-_HURRY_S = 0.5
+_SLOW_INTERVAL_S = 0.5
 
 
-class Recorder:
+class Recorder(Listener):
     def __init__(self, bench: Bench, writer: Writer, channel_ids: dict[str, int]) -> None:
         self.channel_ids = channel_ids
         self.health_listeners: list[Callable[[str], None]] = []
@@ -33,19 +33,16 @@ class Recorder:
         self._links = build_links(bench.instruments.values(), self)
         self.link_of = {each.name: link for link in self._links for each in link.instruments}
         self.instruments = {each.name: each for link in self._links for each in link.instruments}
-        self._channels = {
-            name: {
-                own: Channel(
-                    f"{name}.{own}", channel_ids[f"{name}.{own}"], each, instrument, self._on_break
-                )
-                for own, each in bench.instruments[name].channels.items()
-            }
-            for name, instrument in self.instruments.items()
-        }
+        self._channels: dict[str, dict[str, Channel]] = {name: {} for name in self.instruments}
+        for name, instrument in self.instruments.items():
+            for own, each in bench.instruments[name].channels.items():
+                full = f"{name}.{own}"
+                channel = Channel(full, channel_ids[full], each, instrument, self._on_channel_zero)
+                self._channels[name][own] = channel
         self._latest: dict[int, Reading] = {}
         self._logged: dict[str, bool] = {}
         self._committed = asyncio.Event()
-        self._take_over()
+        self._restore()
         writer.listeners.append(self._on_commit)
 
     async def run(self) -> None:
@@ -53,13 +50,12 @@ class Recorder:
 
     def on_samples(self, instrument: Instrument, samples: list[Sample]) -> None:
         tick, channels = self._writer.clock.now(), self._channels[instrument.name]
-        append = self._writer.pending.readings.append
         for sample in samples:
-            append(channels[sample[0]].reading(tick, sample))
+            self._writer.pending.readings.append(channels[sample.channel].reading(tick, sample))
 
     def on_health(self, instrument: Instrument) -> None:
         name, health = instrument.name, instrument.health
-        if health.message != NOT_READ and self._logged.get(name) != health.online:
+        if health.was_tried and self._logged.get(name) != health.online:
             self._logged[name] = health.online
             if health.online:
                 log.info("%s is online", name)
@@ -103,11 +99,11 @@ class Recorder:
         }
 
     async def fresh(self, name: str) -> AsyncGenerator[Document, None]:
-        """Readings taken from now on, as they reach the disk. A slow schedule is hurried."""
+        """Readings taken from now on, as they reach the disk. A slow schedule gets extra polls."""
         channel, after = self.channel(name), self._writer.clock.now()
         while True:
-            if channel.instrument.interval > _HURRY_S:
-                self.link_of[channel.instrument.name].hurry(channel.instrument)
+            if channel.instrument.interval > _SLOW_INTERVAL_S:
+                self.link_of[channel.instrument.name].poll_now(channel.instrument)
             while (reading := self._latest.get(channel.number)) is None or reading[0] <= after:
                 await self._committed.wait()
             after = reading[0]
@@ -149,19 +145,19 @@ class Recorder:
 
     def describe(self, name: str) -> Document:
         """What a run keeps about an instrument that it uses."""
-        instrument = self.instruments[name]
+        instrument, expected = self.instruments[name], self.instruments[name].expected_identity
         return {
-            "identity": instrument.expected if instrument.stranger else instrument.health.identity,
+            "identity": expected if instrument.identity_error else instrument.health.identity,
             "settings": self._bench.instruments[name].table.data,
             "channels": {own: each.describe() for own, each in self._channels[name].items()},
         }
 
-    def _take_over(self) -> None:
-        zeros, identities = read_history(self._bench.data_dir)
+    def _restore(self) -> None:
+        zeros, identities = read_saved_state(self._bench.data_dir)
         for name, instrument in self.instruments.items():
             # A reboot can deal the ports out anew, in the middle of a run.
             if self._bench.instruments[name].identity is None and instrument.driver.identify():
-                instrument.expected = identities.get(name)
+                instrument.expected_identity = identities.get(name)
             for channel in self._channels[name].values():
                 if channel.name in zeros:
                     channel.zero = zeros[channel.name]["zero"]
@@ -171,7 +167,7 @@ class Recorder:
                 if (calibration := channel.settings.calibration).is_overdue:
                     log.warning("%s was due for calibration on %s", channel.name, calibration.due)
 
-    def _on_break(self, channel: Channel, cause: str) -> None:
+    def _on_channel_zero(self, channel: Channel, cause: str) -> None:
         self._record("tare", [channel.name], cause=cause)
 
     def _record(self, kind: str, channels: list[str], **details: object) -> Document:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import chain
+from math import nan
 from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
@@ -50,8 +50,9 @@ def append_readings(connection: Connection, rows: Sequence[Reading]) -> None:
     done = 0
     for size in _ROWS_A_STATEMENT:
         while len(rows) - done >= size:
-            values = tuple(chain.from_iterable(rows[done : done + size]))
-            connection.exec_driver_sql(_insertion(size), values)
+            # SQLite stores NaN as null, and sqlite3 binds a float much faster than None.
+            values = [nan if v is None else v for row in rows[done : done + size] for v in row]
+            connection.exec_driver_sql(_insertion(size), tuple(values))
             done += size
 
 

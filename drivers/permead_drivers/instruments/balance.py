@@ -10,7 +10,8 @@ from permead_drivers.instruments.channels import StreamKeys
 T = TypeVar("T")
 
 _GRAMS = {"g": 1, "kg": 1e3, "mg": 1e-3, "ct": 0.2, "lb": 453.592, "oz": 28.3495, "ozt": 31.1035}
-_PROOFS = 3
+_QUALITY_IF_STABLE = {True: Quality.GOOD, False: Quality.UNSTABLE}
+_ANSWERS_TO_KEEP = 3
 """After this many answers a command set is kept, through any silence. One may be the print key."""
 _UNIT_RATIOS = [a / b for a, b in permutations(_GRAMS.values(), 2)]
 
@@ -43,15 +44,14 @@ class Balance(Driver):
             self.assumption = ""
             self._unit, self._factor = unit if unit in _GRAMS else unit.lower(), 1.0
         else:
-            self._factor *= _conversion(self._last, number, self._factor != 1 or self._unit == "ct")
+            factor = _conversion(self._last, number, self._factor != 1 or self._unit == "ct")
+            self._factor = factor * self._factor if abs(factor * self._factor - 1) > 1e-6 else 1.0
         self._last = number
-        if abs(self._factor - 1) > 1e-6:
+        if self._factor != 1.0:
             return self.wrong_unit("another unit")
-        self._factor = 1.0
         if self._unit not in _GRAMS:
             return self.wrong_unit(self._unit)
-        quality = Quality.GOOD if stable else Quality.UNSTABLE
-        return [Sample("mass", float(number), self._unit, quality)]
+        return [Sample("mass", float(number), self._unit, _QUALITY_IF_STABLE[stable])]
 
     def no_weight(self, note: str, quality: Quality = Quality.FAULT) -> list[Sample]:
         return [Sample("mass", None, "", quality, note)]
@@ -81,25 +81,25 @@ def _conversion(before: str, after: str, may_be_carats: bool) -> float:
     return nearest if abs(ratio / nearest - 1) < 0.03 else 1.0
 
 
-class Dialects(Generic[T]):
+class CommandSets(Generic[T]):
     """The command sets of one make. They are tried in turn until one is understood."""
 
     def __init__(self, choices: Sequence[T]) -> None:
         self._choices = choices
         self._index = 0
         self._tries_left = 1
-        self._proofs = 0
+        self._answers = 0
 
     @property
     def current(self) -> T:
         return self._choices[self._index]
 
     def next_try(self) -> T:
-        if self._tries_left <= 0 and self._proofs < _PROOFS:
+        if self._tries_left <= 0 and self._answers < _ANSWERS_TO_KEEP:
             self._index, self._tries_left = (self._index + 1) % len(self._choices), 1
         self._tries_left -= 1
         return self.current
 
     def understood(self) -> None:
         self._tries_left = 2
-        self._proofs += 1
+        self._answers += 1

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from permead_drivers import Key, Options, Request, Sample, ask, tell
-from permead_drivers.instruments.balance import Dialects
+from permead_drivers.instruments.balance import CommandSets
 from permead_drivers.instruments.mt_sics import MtSics
 
 _POLLS = {"kcp": b"SI\r\n", "classic": b"w"}
@@ -21,7 +21,7 @@ class Kern(MtSics):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         protocol = self.Keys.protocol.read(options)
-        self._protocols = Dialects(list(_POLLS) if protocol == "auto" else [protocol])
+        self._protocols = CommandSets(list(_POLLS) if protocol == "auto" else [protocol])
         self._requests = {name: [ask(send, self._decode)] for name, send in _POLLS.items()}
         self._speaks_kcp = protocol != "classic"
         """Going by its last reply."""

@@ -42,7 +42,8 @@ class MtSics(Balance):
 
     def _decode(self, line: str) -> list[Sample]:
         if match := _WEIGHT.fullmatch(line):
-            return self.weight(match[2], match[3], stable=match[1] == "S")
+            status, number, unit = match.groups()
+            return self.weight(number, unit, status == "S")
         line = line.rstrip()
         if line in ("S +", "S -"):
             return self.out_of_range(over=line == "S +")

@@ -13,7 +13,7 @@ from permead_drivers import (
     ask,
     tell,
 )
-from permead_drivers.instruments.balance import Balance, Dialects
+from permead_drivers.instruments.balance import Balance, CommandSets
 
 _COMMANDS = ("IP", "P")
 # Only a net or gross legend, or the time, may follow: a tare or a total is not a reading.
@@ -32,7 +32,7 @@ class Ohaus(Balance):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         command = self.Keys.command.read(options)
-        self._commands = Dialects(_COMMANDS if command == "auto" else [command])
+        self._commands = CommandSets(_COMMANDS if command == "auto" else [command])
         self._has_tried_ip = command != "auto"
 
     def poll(self) -> Sequence[Request[list[Sample]]]:

@@ -26,15 +26,21 @@ def parity_of(data: bytes) -> str | None:
     return "N" if min(data) >= 0x80 else None
 
 
-def likely_cause(heard: bytes, echoes: bool, addressed: bool) -> str:
+def without_parity(data: bytes) -> bytes:
+    return data.translate(SEVEN_BITS) if parity_of(data) else data
+
+
+def likely_cause(received: bytes, echoes: bool, addressed: bool) -> str:
     """Why a request got no answer, from whatever came in its place."""
-    if not heard:
+    if not received:
         what = "power, wiring, address and baud rate" if addressed else "power, cable and baud rate"
         lead = "only the adapter's echo came back" if echoes else "nothing came back"
         return f"{lead}; check its {what}, or run `permead probe`"
-    if parity := parity_of(heard):
+    if parity := parity_of(received):
         fix = f'data_bits = 7 and parity = "{parity}"' + " and stop_bits = 2" * (parity == "N")
         return f"it sends 7-bit characters, a parity mismatch; set {fix}"
-    if not is_text(heard, 0.8):
-        return f"{shown(heard)} came back; check the baud rate and parity, or run `permead probe`"
-    return f"{shown(heard)} came back; check the driver and its menu, or run `permead probe`"
+    if not is_text(received, 0.8):
+        return (
+            f"{shown(received)} came back; check the baud rate and parity, or run `permead probe`"
+        )
+    return f"{shown(received)} came back; check the driver and its menu, or run `permead probe`"

@@ -6,7 +6,7 @@ from pathlib import Path
 from permead_drivers.driver import BadFrameError, FileDriver, Quality, Sample
 from permead_drivers.link.instrument import Instrument
 from permead_drivers.link.link import Link
-from permead_drivers.link.opening import PortError, WrongPortError, in_thread
+from permead_drivers.link.transport import PortError, WrongPortError, in_thread
 
 _SHORTEST_INTERVAL_S = 0.01
 _RETRY_S = 1.0
@@ -46,14 +46,13 @@ class FileLink(Link):
                 Sample(name, None, unit, Quality.FAULT, str(error)) for name, unit in channels
             ]
         instrument.deliver(samples)
-        instrument.answered()
+        instrument.mark_online()
 
     async def _content(self, instrument: Instrument) -> bytes:
         assert isinstance(instrument.driver, FileDriver)
-        names = instrument.driver.files
         # A read that hangs keeps its one thread, and whatever it brings in the end is stale.
         if self._reading is None or self._reading.done():
-            self._reading = in_thread(lambda: _read(Path(self.port), names))
+            self._reading = in_thread(_read, Path(self.port), instrument.driver.files)
             self._reading.add_done_callback(lambda done: done.cancelled() or done.exception())
             if (await asyncio.wait([self._reading], timeout=instrument.timeout))[0]:
                 return self._reading.result()

@@ -1,21 +1,20 @@
 """An instrument on a link: its driver, its health, and who is told of both."""
 
 import logging
+import math
 import time
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Protocol
 
 from permead_drivers.driver import Driver, Quality, Sample
 from permead_drivers.link.diagnosis import shown
 
 log = logging.getLogger(__name__)
 
-NOT_READ = "not read yet"
 _LOG_AGAIN_AFTER_S = 3600
 
 
-class Listener(Protocol):
+class Listener:
     def on_samples(self, instrument: "Instrument", samples: list[Sample]) -> None:
         """Called as each reply arrives, so the time of the call is the time of the reading."""
 
@@ -29,7 +28,8 @@ class Listener(Protocol):
 @dataclass
 class Health:
     online: bool = False
-    message: str = NOT_READ
+    was_tried: bool = False
+    message: str = "not read yet"
     identity: str | None = None
     faults: Counter[str] = field(default_factory=Counter)
     last_faults: dict[str, str] = field(default_factory=dict)
@@ -48,45 +48,45 @@ class Instrument:
     timeout: float
     phase: float = 0.0
     """Seconds by which its schedule is shifted, so that not all polls fall due together."""
-    expected: str | None = None
-    """Its identity, or a part of it. Unless it is given, the first that is heard."""
-    stranger: str = ""
+    expected_identity: str | None = None
+    """Its identity, or a part of it. Unless it is given, the first that it gives."""
+    identity_error: str = ""
     """What to tell the operator while another instrument answers in its place."""
     reply: bytes = b""
     """The frame behind its latest samples."""
     slowest_reply: float = 0.0
     """Of late, in seconds."""
     health: Health = field(default_factory=Health)
-    _seen: dict[str, float] = field(default_factory=dict)
+    _last_fault_at: dict[str, float] = field(default_factory=dict)
 
     def deliver(self, samples: list[Sample]) -> None:
-        if self.stranger:
-            self.set_state(False, self.stranger)
-            samples = [each._replace(quality=Quality.FAULT, note=self.stranger) for each in samples]
+        if note := self.identity_error:
+            self.set_state(False, note)
+            samples = [each._replace(quality=Quality.FAULT, note=note) for each in samples]
         self.listener.on_samples(self, samples)
 
-    def answered(self) -> None:
-        if not self.health.online and not self.stranger:
+    def mark_online(self) -> None:
+        if not self.health.online and not self.identity_error:
             self.set_state(True, "")
 
     def set_state(self, online: bool, message: str) -> None:
         health = self.health
         if (health.online, health.message) != (online, message):
             was_online, health.online, health.message = health.online, online, message
+            health.was_tried = True
             if was_online and not online:
                 # The gap goes on the record, and the last value is no longer shown as current.
-                channels = self.driver.channels
-                gaps = [Sample(name, None, "", Quality.FAULT) for name in channels]
+                gaps = [Sample(name, None, "", Quality.FAULT) for name in self.driver.channels]
                 self.listener.on_samples(self, gaps)
             self.listener.on_health(self)
 
-    def count(self, kind: str, what: str, data: bytes = b"") -> None:
+    def count_fault(self, kind: str, what: str, data: bytes = b"") -> None:
         """A kind of fault is logged once, and again only after it has stayed away for an hour."""
         detail = f"{what}: {shown(data)}" if data else what
         now = time.monotonic()
-        if kind not in self._seen or now - self._seen[kind] > _LOG_AGAIN_AFTER_S:
+        if now - self._last_fault_at.get(kind, -math.inf) > _LOG_AGAIN_AFTER_S:
             log.warning("%s: %s (%s)", self.name, detail, kind)
-        self._seen[kind] = now
+        self._last_fault_at[kind] = now
         self.health.faults[kind] += 1
         self.health.last_faults.pop(kind, None)
         self.health.last_faults[kind] = detail

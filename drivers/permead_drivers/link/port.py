@@ -1,8 +1,8 @@
-"""An open serial device or socket, and the loop that steps a conversation along on it.
+"""An open serial device or socket, which runs a generator of `Steps`.
 
-A conversation is a generator. It yields the time up to which it can wait, and is resumed at that
-time or as soon as bytes arrive, straight from the event loop's callback. That costs a fraction of
-a future, a timer and a task switch for every reply.
+The generator yields the time up to which it can wait, and is resumed at that time or as soon as
+bytes arrive, straight from the event loop's callback. That costs a fraction of a future, a timer
+and a task switch for every reply.
 """
 
 import asyncio
@@ -10,60 +10,83 @@ import math
 import os
 import socket
 import termios
-import threading
-from collections.abc import Generator
-from contextlib import suppress
+from collections.abc import AsyncIterator, Generator
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import serial
 
 from permead_drivers.driver import LineSettings
 from permead_drivers.link.diagnosis import SEVEN_BITS
-from permead_drivers.link.opening import PortError, has_uart, in_thread, is_socket, open_device
+from permead_drivers.link.dispatcher import dispatching
+from permead_drivers.link.transport import PortError, has_uart, in_thread, is_socket, open_device
 
 T = TypeVar("T")
 Steps = Generator[float, None, T]
 
 
+@asynccontextmanager
+async def open_port(name: str, line: LineSettings) -> AsyncIterator["Port"]:
+    port = Port(name, line, await in_thread(open_device, name, line))
+    try:
+        yield port
+    finally:
+        await port.close()
+
+
 class Port:
-    def __init__(self, name: str, line: LineSettings, device: serial.SerialBase) -> None:
+    def __init__(
+        self, name: str, line: LineSettings, device: serial.Serial | socket.socket
+    ) -> None:
         self.name = name
         self.line = line
+        self.fd = device.fileno()
         self.has_uart = has_uart(name)
         self.buffer = bytearray()
+        self.outgoing = b""
+        """Is sent as soon as the generator waits."""
         self._loop = asyncio.get_running_loop()
         self.now = self._loop.time
-        self.heard_at = self.now()
-        """When bytes last arrived."""
+        self.received_at = self.sent_at = self.now()
         self._device = device
-        self._fd = device.fileno()
         self._strips_parity = line.data_bits < 8 and not self.has_uart
         self._steps: Steps[Any] | None = None
         self._outcome: asyncio.Future[Any] = self._loop.create_future()
-        self._deadline = self._alarm_at = math.inf
-        self._alarm: asyncio.TimerHandle | None = None
+        self._deadline = self._timer_at = math.inf
+        self._timer: asyncio.TimerHandle | None = None
 
-    @classmethod
-    async def open(cls, name: str, line: LineSettings) -> Self:
-        return cls(name, line, await in_thread(lambda: open_device(name, line)))
-
-    async def drive(self, steps: Steps[T]) -> T:
-        self._steps, self._outcome = steps, self._loop.create_future()
-        self._loop.add_reader(self._fd, self._readable)
+    async def run(self, steps: Steps[T]) -> T:
+        outcome: asyncio.Future[T] = self._loop.create_future()
+        self._steps, self._outcome = steps, outcome
         try:
-            self.resume()
-            result: T = await self._outcome
-            return result
+            with dispatching(self._loop, self):
+                self.resume()
+                return await outcome
         finally:
-            self._loop.remove_reader(self._fd)
-            self._steps, self._alarm_at = None, math.inf
-            if self._alarm:
-                self._alarm.cancel()
+            self._steps, self._timer_at = None, math.inf
+            if self._timer:
+                self._timer.cancel()
             steps.close()
 
     def resume(self) -> None:
         """Always safe, since every wait checks for itself whether it is over."""
+        self.step()
+        self.flush()
+
+    def receive(self) -> bytes:
+        try:
+            data = os.read(self.fd, 4096)
+            if not data:
+                self._lose("the other end closed it")
+        except OSError as error:
+            if not isinstance(error, BlockingIOError):
+                self._lose(error.strerror)
+            return b""
+        self.buffer += data.translate(SEVEN_BITS) if self._strips_parity else data
+        return data
+
+    def step(self) -> None:
         if self._steps is None or self._outcome.done():
             return
         try:
@@ -73,30 +96,35 @@ class Port:
         except Exception as error:
             self._outcome.set_exception(error)
         else:
-            if self._deadline < self._alarm_at:
-                self.set_alarm(self._deadline)
+            if self._deadline < self._timer_at:
+                self.set_timer(self._deadline)
 
-    def set_alarm(self, when: float) -> None:
-        """The one timer. For a later deadline it is moved when it rings, not at each reply."""
-        if self._alarm:
-            self._alarm.cancel()
-        self._alarm_at, self._alarm = when, self._loop.call_at(when, self._ring)
+    def flush(self) -> None:
+        if self.outgoing:
+            try:
+                os.write(self.fd, self.outgoing)
+            except BlockingIOError:
+                # Nothing drains it. Old requests must not go out in a rush when something does.
+                self._discard_output()
+            except OSError as error:
+                self._lose(error.strerror)
+            self.outgoing, self.sent_at = b"", self.now()
+
+    def set_timer(self, when: float) -> None:
+        """There is one. For a later deadline it is moved when it fires, not at each reply."""
+        if self._timer:
+            self._timer.cancel()
+        self._timer_at, self._timer = when, self._loop.call_at(when, self._on_timer)
 
     def sleep_until(self, when: float) -> Steps[None]:
         while self.now() < when:
             yield when
 
-    def write(self, data: bytes) -> None:
-        try:
-            os.write(self._fd, data)
-        except BlockingIOError:
-            # Nothing drains it. Old requests must not go out in a rush when something does.
-            self._discard_output()
-        except OSError as error:
-            raise self._lost(error.strerror) from None
+    def transmit_time(self, characters: float) -> float:
+        return self.line.seconds_for(characters) if self.has_uart else 0.0
 
     def set_dtr(self, high: bool) -> None:
-        if self.has_uart:
+        if self.has_uart and isinstance(self._device, serial.Serial):
             with suppress(OSError):
                 self._device.dtr = high
 
@@ -109,55 +137,34 @@ class Port:
         """Whether its name no longer leads to the device that is open."""
         try:
             return not is_socket(self.name) and (
-                Path(self.name).stat().st_rdev != os.fstat(self._fd).st_rdev
+                Path(self.name).stat().st_rdev != os.fstat(self.fd).st_rdev
             )
         except OSError:
             return True
 
     async def close(self) -> None:
-        if is_socket(self.name):
-            with suppress(OSError), socket.socket(fileno=os.dup(self._fd)) as twin:
-                twin.shutdown(socket.SHUT_RDWR)
-            # pyserial sleeps as it closes a socket, which nobody need wait for.
-            threading.Thread(target=self._close, daemon=True).start()
+        if isinstance(self._device, socket.socket):
+            with suppress(OSError), self._device:
+                self._device.shutdown(socket.SHUT_RDWR)
             return
         self._discard_output()  # or the kernel waits half a minute for a handshake
-        closed = in_thread(self._close)
-        try:
-            await asyncio.wait([closed], timeout=1.0)
-        finally:
-            closed.cancel()
-
-    def _close(self) -> None:
-        with suppress(OSError):
-            self._device.close()
+        with suppress(OSError):  # which a timeout is too
+            async with asyncio.timeout(1.0):
+                await in_thread(self._device.close)
 
     def _discard_output(self) -> None:
         if self.has_uart:
             with suppress(termios.error):
-                termios.tcflush(self._fd, termios.TCOFLUSH)
+                termios.tcflush(self.fd, termios.TCOFLUSH)
 
-    def _ring(self) -> None:
-        rung_for, self._alarm_at, self._alarm = self._alarm_at, math.inf, None
-        if self._deadline <= rung_for:
+    def _on_timer(self) -> None:
+        was_for, self._timer_at, self._timer = self._timer_at, math.inf, None
+        if self._deadline <= was_for:
             self.resume()
         elif self._deadline < math.inf:
-            self.set_alarm(self._deadline)
+            self.set_timer(self._deadline)
 
-    def _readable(self) -> None:
-        reason: str | None = "the other end closed it"
-        try:
-            data = os.read(self._fd, 4096)
-        except BlockingIOError:
-            return
-        except OSError as error:
-            data, reason = b"", error.strerror
-        if data:
-            self.buffer += data.translate(SEVEN_BITS) if self._strips_parity else data
-            self.heard_at = self.now()
-            self.resume()
-        elif not self._outcome.done():
-            self._outcome.set_exception(self._lost(reason))
-
-    def _lost(self, reason: str | None) -> PortError:
-        return PortError(f"{self.name} was lost ({reason}); check the cable")
+    def _lose(self, reason: str | None) -> None:
+        if not self._outcome.done():
+            error = PortError(f"{self.name} was lost ({reason}); check the cable")
+            self._outcome.set_exception(error)

@@ -4,10 +4,10 @@ from contextlib import suppress
 from enum import Enum, auto
 
 from permead_drivers.driver import Reply
-from permead_drivers.link.exchange import NoReplyError
+from permead_drivers.link.client import NoReplyError
 from permead_drivers.link.instrument import Instrument
 from permead_drivers.link.port import Steps
-from permead_drivers.link.session import Session
+from permead_drivers.link.reader import Reader
 
 _LONGEST_S = 4.0
 _SETTLE_S = 0.5
@@ -21,16 +21,16 @@ class Tare(Enum):
     """It was sent, and the balance may yet obey when it settles."""
 
 
-def tare(session: Session, instrument: Instrument) -> Steps[Tare]:
+def tare(reader: Reader, instrument: Instrument) -> Steps[Tare]:
     """Raises NoReplyError, with nothing sent, for a balance that does not answer."""
-    before = (yield from session.read(instrument))[0].value
+    before = (yield from reader.read(instrument))[0].value
     if before is None:
         return Tare.REFUSED
     outcome = Tare.UNCONFIRMED
     try:
-        outcome = yield from _send(session, instrument)
+        outcome = yield from _send(reader, instrument)
         if outcome is Tare.UNCONFIRMED:
-            outcome = yield from _watch(session, instrument, before)
+            outcome = yield from _confirm(reader, instrument, before)
     finally:
         # Also when the port is lost in the middle: the command may have got through.
         if outcome is not Tare.REFUSED:
@@ -39,26 +39,28 @@ def tare(session: Session, instrument: Instrument) -> Steps[Tare]:
     return outcome
 
 
-def _send(session: Session, instrument: Instrument) -> Steps[Tare]:
+def _send(reader: Reader, instrument: Instrument) -> Steps[Tare]:
     for request in instrument.driver.tare():
         answer = None
         if request.reply is Reply.NONE:
-            yield from session.line.tell(instrument, request.send)
+            yield from reader.client.tell(instrument, request.send)
         else:
             with suppress(NoReplyError):
-                answer = yield from session.line.ask(instrument, request, _LONGEST_S, optional=True)
+                answer = yield from reader.client.ask(
+                    instrument, request, _LONGEST_S, optional=True
+                )
         if answer is not False:
             return Tare.DONE if answer else Tare.UNCONFIRMED
     return Tare.REFUSED
 
 
-def _watch(session: Session, instrument: Instrument, before: float) -> Steps[Tare]:
-    port, began = session.port, session.port.now()
+def _confirm(reader: Reader, instrument: Instrument, before: float) -> Steps[Tare]:
+    port, began = reader.port, reader.port.now()
     while port.now() < began + _LONGEST_S:
         if not instrument.driver.streams:
             yield from port.sleep_until(port.now() + 0.1)
         with suppress(NoReplyError):
-            value = (yield from session.read(instrument))[0].value
+            value = (yield from reader.read(instrument))[0].value
             if value is None:
                 continue
             was_empty = max(abs(before), abs(value)) <= _NEARLY_EMPTY

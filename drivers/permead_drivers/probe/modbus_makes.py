@@ -2,53 +2,56 @@
 
 import math
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
 from permead_drivers import BadFrameError, Request
+from permead_drivers.framing import take_frame
 from permead_drivers.instruments.modbus import serial_number
 from permead_drivers.instruments.modbus.frames import Answer, Frames
 from permead_drivers.instruments.modbus.registers import ORDERS, big_endian
 from permead_drivers.link.port import Port, Steps
-from permead_drivers.probe.found import Found, Progress
-from permead_drivers.probe.talk import gather
+from permead_drivers.probe.detected import DetectedDevice, Progress
+from permead_drivers.probe.raw_io import receive
 
 TARING_BYTES = frozenset(byte | high for byte in b"tTZ" for high in (0, 0x80))
 """Some balances tare on one of these, wherever it stands."""
 _BATCH = 16
 
 
-class Scanner:
+class ModbusScanner:
     def __init__(self, port: Port, wait: float) -> None:
         self._port = port
         self._over_tcp = port.name.startswith("tcp://")
-        self._on_the_wire = port.line.seconds_for(20) if port.has_uart else 0.0
-        self._wait = wait + self._on_the_wire
+        self._transmit_time = port.transmit_time(20)
+        self._wait = wait + self._transmit_time
         self._reply = b""
 
     def answering(self, addresses: list[int], progress: Progress | None = None) -> Steps[list[int]]:
         """A reply names its sender, so a slow one is still credited after the next request."""
         found: set[int] = set()
-        knocks: dict[int, Request[Answer]] = {}
-        heard = b""
+        pings: dict[int, Request[Answer]] = {}
+        received = b""
         for first in range(0, len(addresses), _BATCH):
             batch = addresses[first : first + _BATCH]
             if progress and len(addresses) > _BATCH:
                 progress(f"addresses {batch[0]} to {batch[-1]}, {len(found)} found so far")
             for address in batch:
-                knock = knocks[address] = self._knock(address)
-                self._port.write(knock.send)
-                wait = self._wait if address == addresses[-1] else 0.05 + self._on_the_wire
-                more = yield from gather(self._port, wait, lambda data: False)
-                heard = heard[-64:] + more.removeprefix(knock.send)
-                for each, request in list(knocks.items())[-_BATCH:]:
-                    if more and self._answer(request, heard) is not None:
+                ping = pings[address] = self._ping(address)
+                self._port.outgoing = ping.send
+                wait = self._wait if address == addresses[-1] else 0.05 + self._transmit_time
+                more = yield from receive(self._port, wait, lambda data: False)
+                received = received[-64:] + more.removeprefix(ping.send)
+                for each, request in list(pings.items())[-_BATCH:]:
+                    if more and self._answer(request, received) is not None:
                         found.add(each)
         return sorted(found)
 
-    def examine(self, address: int) -> Steps[Found]:
-        found = Found("modbus", "Modbus device", self._port.line, b"", {"address": address})
+    def identify(self, address: int) -> Steps[DetectedDevice]:
+        device = DetectedDevice(
+            "modbus", "Modbus device", self._port.line, b"", {"address": address}
+        )
 
         def holding(start: int, count: int) -> Steps[bytes]:
             answer = yield from self._read(address, "holding", start, count)
@@ -58,23 +61,23 @@ class Scanner:
             pass  # it answers for any register, so none of them tells its make
         elif len(modes := (yield from holding(0x1000, 8))) and max(modes) <= 4:
             is_voltage = modes[1] < 2
-            found.make = "Waveshare 8-channel input"
-            found.keys["profile"] = "waveshare-8ch-volts" if is_voltage else "waveshare-8ch"
+            device.make = "Waveshare 8-channel input"
+            device.keys["profile"] = "waveshare-8ch-volts" if is_voltage else "waveshare-8ch"
         elif (yield from holding(0x00FE, 1)) == bytes([0, address]) and (yield from holding(0, 8)):
-            found.make, found.keys["profile"] = "R4DCB08 thermometer board", "r4dcb08"
+            device.make, device.keys["profile"] = "R4DCB08 thermometer board", "r4dcb08"
         elif (yield from holding(0x0020, 1)) and (yield from holding(0xA138, 2)):
-            found.make, found.keys["profile"] = "Bronkhorst flow meter", "bronkhorst"
-            found.identity = serial_number((yield from holding(0xF118, 8))) or None
+            device.make, device.keys["profile"] = "Bronkhorst flow meter", "bronkhorst"
+            device.identity = serial_number((yield from holding(0xF118, 8))) or None
         elif _is_keller((yield from holding(2, 2)), (yield from holding(8, 2))) and not (
             yield from holding(0, 10)
         ):
-            found.driver, found.make = "keller-s30", "Keller Series 30 transmitter"
-            found.identity = serial_number((yield from holding(0x0202, 2))) or None
-        if found.make == "Modbus device":
+            device.driver, device.make = "keller-s30", "Keller Series 30 transmitter"
+            device.identity = serial_number((yield from holding(0x0202, 2))) or None
+        if device.driver == "modbus" and "profile" not in device.keys:
             channel = {"register": 0, "table": "input", "type": "float32", "order": "ABCD"}
-            found.keys["channels"] = {"value": channel | {"unit": None}}
-        found.reply = self._reply
-        return found
+            device.keys["channels"] = {"value": channel | {"unit": None}}
+        device.reply = self._reply
+        return device
 
     def registers(self, address: int, wanted: range) -> Steps[list[dict[str, Any]]]:
         """Pair by pair, since a device refuses a whole read for one register that it lacks."""
@@ -90,7 +93,7 @@ class Scanner:
                     rows.append({"table": table, "register": start, **_decoded(answer)})
         return rows
 
-    def _knock(self, address: int) -> Request[Answer]:
+    def _ping(self, address: int) -> Request[Answer]:
         reads = (self._request(address, "holding", start, 2) for start in range(2, 64, 2))
         return next(each for each in reads if not TARING_BYTES.intersection(each.send[-4:]))
 
@@ -99,17 +102,20 @@ class Scanner:
 
     def _read(self, address: int, table: str, start: int, count: int) -> Steps[Answer | None]:
         request = self._request(address, table, start, count)
-        self._port.write(request.send)
+        self._port.outgoing = request.send
 
-        def answer(heard: bytes) -> Answer | None:
-            return self._answer(request, heard.removeprefix(request.send))
+        def answer(received: bytes) -> Answer | None:
+            return self._answer(request, received.removeprefix(request.send))
 
         # Twice the wait, so that a late reply is not left over for the next read.
-        heard = yield from gather(self._port, 2 * self._wait, lambda data: answer(data) is not None)
-        return answer(heard)
+        received = yield from receive(
+            self._port, 2 * self._wait, lambda data: answer(data) is not None
+        )
+        return answer(received)
 
-    def _answer(self, request: Request[Answer], heard: bytes) -> Answer | None:
-        for frame in _frames(request, heard):
+    def _answer(self, request: Request[Answer], received: bytes) -> Answer | None:
+        buffer = bytearray(received)
+        while frame := take_frame(buffer, request.framer):
             with suppress(BadFrameError):
                 answer = request.decode(frame)
                 # A gateway answers for the addresses that nobody has.
@@ -123,13 +129,6 @@ def safe_first(addresses: Iterable[int]) -> tuple[list[int], list[int]]:
     """The second list waits until the line is known to be a Modbus line."""
     every = list(addresses)
     return [n for n in every if n not in TARING_BYTES], [n for n in every if n in TARING_BYTES]
-
-
-def _frames(request: Request[Answer], heard: bytes) -> Iterator[bytes]:
-    buffer = bytearray(heard)
-    while buffer and (length := request.framer(buffer)):
-        yield bytes(buffer[:length])
-        del buffer[:length]
 
 
 def _is_keller(pressure: bytes, temperature: bytes) -> bool:
@@ -146,9 +145,8 @@ def _decoded(data: bytes) -> dict[str, Any]:
         "int16": list(struct.unpack(f">{words}h", data)),
         "uint16": list(struct.unpack(f">{words}H", data)),
     }
-    for name, layout in (
-        (("float32", ">f"), ("int32", ">i"), ("uint32", ">I")) if words == 2 else ()
-    ):
-        values = {order: struct.unpack(layout, big_endian(data, order))[0] for order in ORDERS}
-        row[name] = {order: each if math.isfinite(each) else None for order, each in values.items()}
+    if words == 2:
+        for name, layout in (("float32", ">f"), ("int32", ">i"), ("uint32", ">I")):
+            values = {order: struct.unpack(layout, big_endian(data, order))[0] for order in ORDERS}
+            row[name] = {order: v if math.isfinite(v) else None for order, v in values.items()}
     return row

@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from permead_drivers import BadFrameError
 from permead_drivers.instruments.channels import unit_word
 from permead_drivers.instruments.text.layouts import LearntLayout
+from permead_drivers.link.diagnosis import without_parity
 
 
 class Signature(NamedTuple):
@@ -52,7 +54,7 @@ _LINE = re.compile(r"[^\r\n\0]+(?:\r\n?|\n)")
 
 
 def lines_of(data: bytes) -> list[str]:
-    return _LINE.findall(data.decode("latin-1"))
+    return _LINE.findall(without_parity(data).decode("latin-1"))
 
 
 def recognised(lines: list[str], asked: bytes | None) -> tuple[Signature, str] | None:
@@ -71,11 +73,9 @@ def text_channels(lines: list[str]) -> tuple[dict[str, Any], str] | None:
     """A channel for each number, if at least two of the lines are alike."""
     layout, read = LearntLayout(None, 1), []
     for line in lines:
-        try:
+        with suppress(BadFrameError):
             if numbers := layout.numbers(line.strip("\r\n")):
                 read.append((numbers, line))
-        except BadFrameError:
-            continue
     if not read or Counter(len(numbers) for numbers, _ in read)[len(read[-1][0])] < 2:
         return None
     numbers, line = read[-1]

@@ -4,7 +4,7 @@ import asyncio
 import logging
 from argparse import ArgumentParser, Namespace
 
-from permead.acquisition.trial_read import read_each_once
+from permead.acquisition.read_once import read_each_once
 from permead.cli.common import add_config, add_json, print_answer
 from permead.errors import ConflictError
 from permead.records import Document

@@ -14,7 +14,7 @@ from permead.errors import InputError, PermeadError
 from permead.reports.text import aligned, printable
 from permead.settings.instruments import read_port
 from permead.settings.table import Table
-from permead_drivers.link.opening import PortError, WrongPortError
+from permead_drivers.link.transport import PortError, WrongPortError
 from permead_drivers.probe.ports import list_ports
 from permead_drivers.probe.search import Search
 

@@ -1,4 +1,4 @@
-"""What a probe has found."""
+"""What a probe reports: a device, and how to read it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ Progress = Callable[[str], None]
 
 
 @dataclass
-class Found:
+class DetectedDevice:
     driver: str
     make: str
     """For people."""

@@ -5,8 +5,8 @@ from collections import defaultdict
 from contextlib import suppress
 
 from permead.acquisition.channel import Channel
-from permead.acquisition.history import read_history
 from permead.acquisition.links import build_links
+from permead.acquisition.saved_state import read_saved_state
 from permead.errors import PermeadError
 from permead.records import Document
 from permead.settings.bench import Bench
@@ -14,25 +14,25 @@ from permead.store.schema import QUALITIES
 from permead_drivers import Sample
 from permead_drivers.driver import FileDriver
 from permead_drivers.link.diagnosis import shown
-from permead_drivers.link.instrument import Instrument
+from permead_drivers.link.instrument import Instrument, Listener
 from permead_drivers.link.link import Link
-from permead_drivers.link.opening import PortError, WrongPortError, is_socket
+from permead_drivers.link.transport import PortError, WrongPortError, is_socket
 
 
 async def read_each_once(bench: Bench) -> dict[str, Document]:
     collector = _Collector(bench)
     links = build_links(bench.instruments.values(), collector)
     await asyncio.gather(*map(collector.read, links))
-    found = {each.name: collector.describe(each) for link in links for each in link.instruments}
-    return {name: found[name] for name in bench.instruments}
+    reports = {each.name: collector.describe(each) for link in links for each in link.instruments}
+    return {name: reports[name] for name in bench.instruments}
 
 
-class _Collector:
+class _Collector(Listener):
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self._zeros: dict[str, Document] = {}
         with suppress(PermeadError):  # there is no store before the first start
-            self._zeros = read_history(bench.data_dir).zeros
+            self._zeros = read_saved_state(bench.data_dir).zeros
         self._channels: dict[str, dict[str, Document]] = defaultdict(dict)
         self._replies: dict[str, dict[str, str]] = defaultdict(dict)
         self._wrong_ports: set[str] = set()
@@ -61,12 +61,6 @@ class _Collector:
             described = reading | channel.describe() | {"note": channel.note}
             self._channels[instrument.name][sample.channel] = described
             self._replies[instrument.name][sample.channel] = shown(instrument.reply)
-
-    def on_health(self, instrument: Instrument) -> None:
-        pass
-
-    def on_new_zero(self, instrument: Instrument, cause: str) -> None:
-        pass
 
     def describe(self, instrument: Instrument) -> Document:
         name, health = instrument.name, instrument.health

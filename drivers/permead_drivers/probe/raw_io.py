@@ -1,43 +1,40 @@
-"""Listening and asking on a port whose instrument is not known."""
+"""Opening and reading a port whose instrument is not known."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
 from permead_drivers.driver import LineSettings
-from permead_drivers.link.opening import is_socket
-from permead_drivers.link.port import Port, Steps
+from permead_drivers.link.port import Port, Steps, open_port
+from permead_drivers.link.transport import is_socket
 
 _MOST_BYTES = 8192
 
 
 @asynccontextmanager
 async def opened(name: str, line: LineSettings) -> AsyncIterator[Port]:
-    port = await Port.open(name, line)
-    try:
+    async with open_port(name, line) as port:
         yield port
-    finally:
-        await port.close()
-        if is_socket(name):
-            await asyncio.sleep(0.1)  # a device server takes one client at a time
+    if is_socket(name):
+        await asyncio.sleep(0.1)  # a device server takes one client at a time
 
 
-def gather(port: Port, seconds: float, enough: Callable[[bytes], object]) -> Steps[bytes]:
+def receive(port: Port, seconds: float, enough: Callable[[bytes], object]) -> Steps[bytes]:
     """What arrives in that time, or less if it is `enough`. A frame that has begun may finish."""
     deadline = port.now() + seconds
     pause = 0.03 + port.line.seconds_for(3)
-    last_look = False
+    is_last_look = False
     while len(port.buffer) < _MOST_BYTES:
         # A line that ends in CR may yet get its LF.
-        quiet_at = port.heard_at + pause
+        quiet_at = port.received_at + pause
         is_over = port.now() >= deadline or (port.buffer and enough(bytes(port.buffer)))
         if is_over and (port.now() >= min(quiet_at, deadline + 0.5) or port.buffer.endswith(b"\n")):
-            if last_look:
+            if is_last_look:
                 break
-            last_look = True
+            is_last_look = True
             yield port.now()
         else:
             yield quiet_at if is_over else deadline
-    heard = bytes(port.buffer)
+    received = bytes(port.buffer)
     port.buffer.clear()
-    return heard
+    return received

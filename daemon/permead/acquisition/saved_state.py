@@ -1,4 +1,4 @@
-"""What acquisition takes over from earlier starts of the daemon."""
+"""What acquisition restores from earlier starts of the daemon."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -11,14 +11,14 @@ from permead.store.database import read_only
 from permead.store.schema import events
 
 
-class History(NamedTuple):
+class SavedState(NamedTuple):
     zeros: dict[str, Document]
     """Each channel's last `zero` event."""
     identities: dict[str, str]
     """Of the instruments that runs in progress began with."""
 
 
-def read_history(data_dir: Path) -> History:
+def read_saved_state(data_dir: Path) -> SavedState:
     query = select(events.c.data).where(events.c.kind == "zero").order_by(events.c.tick)
     with read_only(data_dir) as connection:
         zeros = {name: data for data in connection.scalars(query) for name in data["channels"]}
@@ -28,4 +28,4 @@ def read_history(data_dir: Path) -> History:
             for name, instrument in run.setup["instruments"].items()
             if instrument.get("identity")
         }
-    return History(zeros, identities)
+    return SavedState(zeros, identities)

@@ -1,23 +1,21 @@
-"""What goes on at a port for as long as it stays open."""
+"""What polling and streaming share. A reader lasts for as long as its port stays open."""
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from permead_drivers.driver import Sample
-from permead_drivers.link.exchange import Line
+from permead_drivers.link.client import Client
 from permead_drivers.link.instrument import Instrument
 from permead_drivers.link.port import Port, Steps
 
-Job = Callable[["Session"], Steps[None]]
 
-
-class Session(ABC):
+class Reader(ABC):
     def __init__(self, port: Port, instruments: Sequence[Instrument]) -> None:
         self.port = port
-        self.line = Line(port, instruments)
+        self.client = Client(port, instruments)
         self.instruments = instruments
-        self.jobs: deque[Job] = deque()
+        self.jobs: deque[Steps[None]] = deque()
         """Each is done between two readings."""
 
     @abstractmethod
@@ -32,5 +30,5 @@ class Session(ABC):
     def read(self, instrument: Instrument) -> Steps[list[Sample]]:
         """One fresh reading, which is not delivered. Raises NoReplyError."""
 
-    def hurry(self, instrument: Instrument) -> None:  # noqa: B027
+    def poll_now(self, instrument: Instrument) -> None:  # noqa: B027
         """Read it once more soon, whatever its schedule."""

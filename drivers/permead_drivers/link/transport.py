@@ -1,4 +1,4 @@
-"""Opens a serial device or a socket with pyserial, and says what to do when that fails."""
+"""Opens a serial device or a socket, and says what to do when that fails."""
 
 import asyncio
 import errno
@@ -9,13 +9,15 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import TypeVar
+from typing import TypeVar, TypeVarTuple
+from urllib.parse import urlsplit
 
 import serial
 
 from permead_drivers.driver import LineSettings
 
 T = TypeVar("T")
+Args = TypeVarTuple("Args")
 
 # A device server that lost its power says nothing, so the kernel must ask, and soon give up.
 _TCP_OPTIONS = {
@@ -35,17 +37,17 @@ class WrongPortError(PortError):
     """It is missing, forbidden, in use or no port at all."""
 
 
-def in_thread(work: Callable[[], T]) -> asyncio.Future[T]:
+def in_thread(work: Callable[[*Args], T], *args: *Args) -> asyncio.Future[T]:
     """A thread of its own: in a pool, calls that never return would hold up other links."""
     outcome: Future[T] = Future()
 
     def run() -> None:
-        if outcome.set_running_or_notify_cancel():
-            try:
-                outcome.set_result(work())
-            except Exception as error:
-                outcome.set_exception(error)
+        try:
+            outcome.set_result(work(*args))
+        except Exception as error:
+            outcome.set_exception(error)
 
+    outcome.set_running_or_notify_cancel()  # a port is closed even if nobody waits for it
     threading.Thread(target=run, name="port", daemon=True).start()
     return asyncio.wrap_future(outcome)
 
@@ -59,24 +61,25 @@ def has_uart(name: str) -> bool:
     return not is_socket(name) and not os.path.realpath(name).startswith(("/dev/pts/", "/dev/ttys"))
 
 
-def open_device(name: str, line: LineSettings) -> serial.SerialBase:
+def open_device(name: str, line: LineSettings) -> serial.Serial | socket.socket:
     try:
         return _open_socket(name) if is_socket(name) else _open_serial(name, line)
     except (OSError, ValueError, termios.error) as error:
         raise _explained(name, error) from None
 
 
-def _open_socket(name: str) -> serial.SerialBase:
-    device = serial.serial_for_url("socket://" + name.partition("://")[2], timeout=0)
-    with socket.socket(fileno=os.dup(device.fileno())) as twin:
-        twin.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        for option, value in _TCP_OPTIONS.items():
-            if hasattr(socket, option):
-                twin.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
+def _open_socket(name: str) -> socket.socket:
+    url = urlsplit(name)
+    device = socket.create_connection((url.hostname, url.port or 0), timeout=5)
+    device.setblocking(False)
+    device.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for option, value in _TCP_OPTIONS.items():
+        if hasattr(socket, option):
+            device.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
     return device
 
 
-def _open_serial(name: str, line: LineSettings) -> serial.SerialBase:
+def _open_serial(name: str, line: LineSettings) -> serial.Serial:
     if has_uart(name):
         # Some virtual ports refuse a parity, as a pty does.
         with suppress(termios.error):
@@ -84,7 +87,7 @@ def _open_serial(name: str, line: LineSettings) -> serial.SerialBase:
     return _configured(name, LineSettings(line.baud, dtr=line.dtr, rts=line.rts))
 
 
-def _configured(name: str, line: LineSettings) -> serial.SerialBase:
+def _configured(name: str, line: LineSettings) -> serial.Serial:
     device = serial.Serial(
         None,
         line.baud,
@@ -109,11 +112,9 @@ def _configured(name: str, line: LineSettings) -> serial.SerialBase:
 
 def _explained(name: str, error: BaseException) -> PortError:
     if is_socket(name):
-        reason = error.__context__ or error
+        reason = getattr(error, "strerror", None) or error
         fix = "check the address and that the device is on"
-        return PortError(
-            f"cannot connect to {name} ({getattr(reason, 'strerror', 0) or reason}); {fix}"
-        )
+        return PortError(f"cannot connect to {name} ({reason}); {fix}")
     code = getattr(error, "errno", None)
     if code == errno.ENOENT:
         fix = "plug the adapter in, or list the ports with `permead probe`"
