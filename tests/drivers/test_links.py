@@ -23,7 +23,7 @@ from permead_sim.wire.sartorius import SartoriusBalance
 from permead_sim.wire.scpi import ScpiMeter
 from tests.drivers.makes import MAKES
 from tests.drivers.reader import Reader, now, reading
-from tests.support.fast_time import fast_time
+from tests.support.fast_time import fast_time, stall
 
 TWO_REGISTERS = {
     "a": {"register": 0, "type": "int16", "unit": "mm"},
@@ -445,6 +445,23 @@ async def test_flat_out_is_as_fast_as_it_answers():
         await asyncio.sleep(1)
         rows = await reader.during(1, "it.mass")
     assert [b.t - a.t for a, b in pairwise(rows)] == pytest.approx([0.02] * 49, abs=1e-5)
+
+
+@fast_time
+async def test_a_timeout_counts_from_when_the_request_went_out():
+    lines = [FaultyLine(MtSicsBalance(lambda: 1)) for _ in "ab"]
+    for line in lines:
+        line.latency = 0.02  # alike, so that their replies are served together
+    table = {"driver": "mt-sics", "interval": "0 ms"}
+    async with (
+        on_socket(lines[0]) as a,
+        on_socket(lines[1]) as b,
+        reading(a=table | {"port": a}, b=table | {"port": b}) as reader,
+    ):
+        await asyncio.sleep(1)
+        reader.on_samples = lambda instrument, samples: stall(5)
+        await asyncio.sleep(30)
+    assert not reader.health("a").faults and not reader.health("b").faults
 
 
 @fast_time

@@ -10,7 +10,7 @@ import select
 import selectors
 import threading
 
-from permead_drivers.link.dispatcher import Dispatcher
+from permead_drivers.link.port import Dispatcher
 
 
 class _Selector(selectors.PollSelector):
@@ -42,6 +42,11 @@ class _Loop(asyncio.SelectorEventLoop):
 
     def time(self):
         return self._clock.now
+
+
+def stall(seconds):
+    """As if the process had been kept busy for that long."""
+    asyncio.get_running_loop()._clock.now += seconds
 
 
 def fast_time(test):

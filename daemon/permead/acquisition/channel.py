@@ -47,10 +47,8 @@ class Channel:
             self._counter = Counter(settings.counter, settings.max_flow)
         elif settings.raw_unit == "mL":
             self._counter = FalseZeros()
-        calibration = settings.calibration
-        self._is_plain = not (
-            self._counter or settings.valid or calibration.curve or calibration.measures
-        )
+        curve, measures = settings.calibration.curve, settings.calibration.measures
+        self._is_plain = not (self._counter or settings.valid or curve or measures)
 
     @property
     def can_zero(self) -> bool:

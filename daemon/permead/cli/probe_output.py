@@ -9,7 +9,7 @@ from permead.reports.text import aligned, printable
 from permead_drivers.instruments.modbus.registers import ORDERS
 from permead_drivers.link.diagnosis import shown
 from permead_drivers.link.transport import has_uart, is_socket
-from permead_drivers.probe.detected import DetectedDevice
+from permead_drivers.probe.detection import Detection
 from permead_drivers.probe.ports import list_ports
 
 _NAMES = {
@@ -23,7 +23,7 @@ _NAMES = {
 _UNIT_GUESSES = {"alicat": "mL/min", "modbus": "kPa"}
 
 
-def as_document(port: str, devices: list[DetectedDevice], problem: str | None) -> Document:
+def as_document(port: str, devices: list[Detection], problem: str | None) -> Document:
     """The first device's keys stand at the top too, since most ports have one."""
     described = [
         {
@@ -44,7 +44,7 @@ def as_document(port: str, devices: list[DetectedDevice], problem: str | None) -
     return {"port": port, **first, "devices": described, "message": problem}
 
 
-def as_text(port: str, devices: list[DetectedDevice]) -> str:
+def as_text(port: str, devices: list[Detection]) -> str:
     parts = []
     for each in devices:
         remarks = [f"{each.make} ({each.identity})" if each.identity else each.make]
@@ -55,7 +55,7 @@ def as_text(port: str, devices: list[DetectedDevice]) -> str:
     return "\n\n".join(parts)
 
 
-def _table(port: str, found: DetectedDevice, numbered: bool) -> list[str]:
+def _table(port: str, found: Detection, numbered: bool) -> list[str]:
     name = _NAMES.get(found.driver, "module") + (f"-{found.keys['address']}" if numbered else "")
     keys = {
         "driver": found.driver,
@@ -70,7 +70,7 @@ def _table(port: str, found: DetectedDevice, numbered: bool) -> list[str]:
     return lines
 
 
-def _pairs(keys: dict[str, Any], found: DetectedDevice) -> list[str]:
+def _pairs(keys: dict[str, Any], found: Detection) -> list[str]:
     guess = f'"{_UNIT_GUESSES.get(found.driver, "V")}"  # a guess: the instrument does not say'
     return [
         f"{key} = {guess if value is None else json.dumps(value, ensure_ascii=False)}"
@@ -78,7 +78,7 @@ def _pairs(keys: dict[str, Any], found: DetectedDevice) -> list[str]:
     ]
 
 
-def _line_keys(port: str, found: DetectedDevice) -> dict[str, Any]:
+def _line_keys(port: str, found: Detection) -> dict[str, Any]:
     line = found.line
     if found.driver == "one-wire" or (is_socket(port) and line.data_bits == 8):
         return {}

@@ -41,10 +41,8 @@ class FileLink(Link):
         try:
             samples = instrument.driver.poll()[0].decode(content)
         except BadFrameError as error:
-            channels = instrument.driver.channels.items()
-            samples = [
-                Sample(name, None, unit, Quality.FAULT, str(error)) for name, unit in channels
-            ]
+            units = instrument.driver.channels
+            samples = [Sample(name, None, units[name], Quality.FAULT, str(error)) for name in units]
         instrument.deliver(samples)
         instrument.mark_online()
 

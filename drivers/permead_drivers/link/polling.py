@@ -51,10 +51,8 @@ class PollingReader(Reader):
         while True:
             if port.buffer:
                 self.client.drop_unsolicited()
-            schedule = (
-                schedules[0] if len(schedules) == 1 else min(schedules, key=self._next_poll_at)
-            )
-            now, start = port.now(), self._next_poll_at(schedule)
+            schedule = schedules[0] if len(schedules) == 1 else min(schedules, key=self._start_of)
+            now, start = port.now(), self._start_of(schedule)
             if self.jobs:
                 yield from self.jobs.popleft()
             elif now < start:
@@ -85,7 +83,7 @@ class PollingReader(Reader):
     def poll_now(self, instrument: Instrument) -> None:
         self._schedules[self.instruments.index(instrument)].extra_at = self.port.now()
 
-    def _next_poll_at(self, schedule: _Schedule) -> float:
+    def _start_of(self, schedule: _Schedule) -> float:
         start = schedule.due if schedule.due < schedule.extra_at else schedule.extra_at
         if schedule.backoff_until > start:
             start = schedule.backoff_until

@@ -8,10 +8,11 @@ and a task switch for every reply.
 import asyncio
 import math
 import os
+import select
 import socket
 import termios
-from collections.abc import AsyncIterator, Generator
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Generator, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,11 +20,14 @@ import serial
 
 from permead_drivers.driver import LineSettings
 from permead_drivers.link.diagnosis import SEVEN_BITS
-from permead_drivers.link.dispatcher import dispatching
 from permead_drivers.link.transport import PortError, has_uart, in_thread, is_socket, open_device
 
 T = TypeVar("T")
 Steps = Generator[float, None, T]
+
+_MOST_ROUNDS = 8
+"""Of serving ports, before the event loop's timers and other work get their turn."""
+_dispatchers: dict[asyncio.AbstractEventLoop, "Dispatcher"] = {}
 
 
 @asynccontextmanager
@@ -60,7 +64,7 @@ class Port:
         outcome: asyncio.Future[T] = self._loop.create_future()
         self._steps, self._outcome = steps, outcome
         try:
-            with dispatching(self._loop, self):
+            with (_dispatchers.get(self._loop) or Dispatcher(self._loop)).serving(self):
                 self.resume()
                 return await outcome
         finally:
@@ -168,3 +172,43 @@ class Port:
         if not self._outcome.done():
             error = PortError(f"{self.name} was lost ({reason}); check the cable")
             self._outcome.set_exception(error)
+
+
+class Dispatcher:
+    """Serves an event loop's ports together: all the reads, all the decoding, all the writes.
+
+    Busy ports cost a third less CPU that way than with a callback each.
+    """
+
+    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
+        self.ports: dict[int, Port] = {}
+        self._loop, self._epoll = loop, select.epoll()
+        loop.add_reader(self, self._dispatch)
+        _dispatchers[loop] = self
+
+    def fileno(self) -> int:
+        return self._epoll.fileno()
+
+    @contextmanager
+    def serving(self, port: Port) -> Iterator[None]:
+        self._epoll.register(port.fd, select.EPOLLIN)
+        self.ports[port.fd] = port
+        try:
+            yield
+        finally:
+            self._epoll.unregister(self.ports.pop(port.fd).fd)
+            if not self.ports:
+                self._loop.remove_reader(_dispatchers.pop(self._loop))
+                self._epoll.close()
+
+    def _dispatch(self) -> None:
+        for _ in range(_MOST_ROUNDS):
+            ready = self._epoll.poll(0, len(self.ports))
+            if not (ports := [port for fd, _ in ready if (port := self.ports[fd]).receive()]):
+                return
+            now = self._loop.time()
+            for port in ports:
+                port.received_at = now
+                port.step()
+            for port in ports:
+                port.flush()

@@ -12,8 +12,8 @@ from permead_drivers.instruments.modbus import serial_number
 from permead_drivers.instruments.modbus.frames import Answer, Frames
 from permead_drivers.instruments.modbus.registers import ORDERS, big_endian
 from permead_drivers.link.port import Port, Steps
-from permead_drivers.probe.detected import DetectedDevice, Progress
-from permead_drivers.probe.raw_io import receive
+from permead_drivers.probe.detection import Detection, Progress
+from permead_drivers.probe.query import query
 
 TARING_BYTES = frozenset(byte | high for byte in b"tTZ" for high in (0, 0x80))
 """Some balances tare on one of these, wherever it stands."""
@@ -39,19 +39,16 @@ class ModbusScanner:
                 progress(f"addresses {batch[0]} to {batch[-1]}, {len(found)} found so far")
             for address in batch:
                 ping = pings[address] = self._ping(address)
-                self._port.outgoing = ping.send
                 wait = self._wait if address == addresses[-1] else 0.05 + self._transmit_time
-                more = yield from receive(self._port, wait, lambda data: False)
-                received = received[-64:] + more.removeprefix(ping.send)
+                more = yield from query(self._port, ping.send, wait, lambda data: False)
+                received = received[-64:] + more
                 for each, request in list(pings.items())[-_BATCH:]:
                     if more and self._answer(request, received) is not None:
                         found.add(each)
         return sorted(found)
 
-    def identify(self, address: int) -> Steps[DetectedDevice]:
-        device = DetectedDevice(
-            "modbus", "Modbus device", self._port.line, b"", {"address": address}
-        )
+    def identify(self, address: int) -> Steps[Detection]:
+        device = Detection("modbus", "Modbus device", self._port.line, b"", {"address": address})
 
         def holding(start: int, count: int) -> Steps[bytes]:
             answer = yield from self._read(address, "holding", start, count)
@@ -102,16 +99,13 @@ class ModbusScanner:
 
     def _read(self, address: int, table: str, start: int, count: int) -> Steps[Answer | None]:
         request = self._request(address, table, start, count)
-        self._port.outgoing = request.send
 
-        def answer(received: bytes) -> Answer | None:
-            return self._answer(request, received.removeprefix(request.send))
+        def is_answered(received: bytes) -> bool:
+            return self._answer(request, received) is not None
 
         # Twice the wait, so that a late reply is not left over for the next read.
-        received = yield from receive(
-            self._port, 2 * self._wait, lambda data: answer(data) is not None
-        )
-        return answer(received)
+        received = yield from query(self._port, request.send, 2 * self._wait, is_answered)
+        return self._answer(request, received)
 
     def _answer(self, request: Request[Answer], received: bytes) -> Answer | None:
         buffer = bytearray(received)

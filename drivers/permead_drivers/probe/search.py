@@ -1,5 +1,8 @@
 """The order in which a port's line settings are tried."""
 
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -7,11 +10,10 @@ from permead_drivers.driver import LineSettings
 from permead_drivers.instruments.one_wire import OneWire
 from permead_drivers.link.diagnosis import parity_of, shown
 from permead_drivers.link.locking import port_lock
-from permead_drivers.link.port import Port, Steps
+from permead_drivers.link.port import Port, Steps, open_port
 from permead_drivers.link.transport import WrongPortError, has_uart, is_socket
-from permead_drivers.probe.detected import DetectedDevice, Progress
+from permead_drivers.probe.detection import Detection, Progress
 from permead_drivers.probe.modbus_makes import ModbusScanner, safe_first
-from permead_drivers.probe.raw_io import opened
 from permead_drivers.probe.text_makes import TextProbe
 
 _TEXT_LINES = (
@@ -55,10 +57,10 @@ class Search:
     received: dict[str, bytes] = field(default_factory=dict)
     """What came at each setting and was not understood."""
 
-    async def run(self, modbus: bool = False) -> list[DetectedDevice]:
+    async def run(self, modbus: bool = False) -> list[Detection]:
         """Raises PortError."""
         if any((Path(self.port) / name).is_file() for name in OneWire.files):
-            return [DetectedDevice("one-wire", "DS18B20 thermometer", LineSettings(), b"")]
+            return [Detection("one-wire", "DS18B20 thermometer", LineSettings(), b"")]
         async with port_lock(self.port) as is_free:
             if not is_free:
                 fix = "a probe would disturb its readings, so stop it first"
@@ -96,10 +98,19 @@ class Search:
     def _at(self, line: LineSettings) -> str:
         return f"on {self.port}" if is_socket(self.port) else f"at {line}"
 
-    async def _text(self) -> DetectedDevice | None:
+    @asynccontextmanager
+    async def _open(self, line: LineSettings, activity: str = "") -> AsyncIterator[Port]:
+        if activity:
+            self.progress(f"{activity} {self._at(line)}")
+        async with open_port(self.port, line) as port:
+            yield port
+        if is_socket(self.port):
+            await asyncio.sleep(0.1)  # a device server takes one client at a time
+
+    async def _text(self) -> Detection | None:
         lines = self._lines(_TEXT_LINES)
         self.progress(f"Listening {self._at(lines[0])}. Press PRINT or DATA if it has such a key.")
-        async with opened(self.port, lines[0]) as port:
+        async with self._open(lines[0]) as port:
             first = TextProbe(port, self._wait)
             if device := await port.run(first.listen(_LISTEN_S)):
                 return device
@@ -110,32 +121,30 @@ class Search:
         if not is_noise:
             return first.printed() or await self._ask_at(lines[1:])
         for line in dict.fromkeys(LineSettings(each.baud) for each in lines[1:]):
-            self.progress(f"Listening {self._at(line)}")
-            async with opened(self.port, line) as port:
+            async with self._open(line, "Listening") as port:
                 if device := await port.run(TextProbe(port, self._wait).listen(_LISTEN_S - 1)):
                     return device
         return await self._ask_at(lines)
 
-    async def _ask_at(self, lines: list[LineSettings]) -> DetectedDevice | None:
+    async def _ask_at(self, lines: list[LineSettings]) -> Detection | None:
         for line in lines:
-            async with opened(self.port, line) as port:
+            async with self._open(line) as port:
                 await port.run(port.sleep_until(port.now() + 0.2))
                 if device := await self._ask(port, TextProbe(port, self._wait)):
                     return device
         return None
 
-    async def _ask(self, port: Port, probe: TextProbe) -> DetectedDevice | None:
+    async def _ask(self, port: Port, probe: TextProbe) -> Detection | None:
         self.progress(f"Asking {self._at(port.line)}, with reads alone")
         device = await port.run(probe.ask())
         if probe.received:
             self.received[str(port.line)] = probe.received
         return device
 
-    async def _modbus_at_1(self) -> list[DetectedDevice]:
+    async def _modbus_at_1(self) -> list[Detection]:
         """One read, whose bytes mean nothing to any instrument that speaks text."""
         for line in self._lines(_MODBUS_LINES):
-            self.progress(f"Asking for Modbus address 1 {self._at(line)}")
-            async with opened(self.port, line) as port:
+            async with self._open(line, "Asking for Modbus address 1") as port:
                 scanner = ModbusScanner(port, self._wait)
                 if await port.run(scanner.answering([1])):
                     device = await port.run(scanner.identify(1))
@@ -143,24 +152,22 @@ class Search:
                     return [device]
         return []
 
-    async def _modbus(self) -> list[DetectedDevice]:
+    async def _modbus(self) -> list[Detection]:
         lines = self._lines(_MODBUS_LINES)
         likely = list(self.addresses or ())[:8] or _LIKELY_ADDRESSES
         likely = safe_first(likely)[0] or likely
         for line in lines if len(lines) > 1 else ():
-            self.progress(f"Trying the likeliest Modbus addresses {self._at(line)}")
-            async with opened(self.port, line) as port:
+            async with self._open(line, "Trying the likeliest Modbus addresses") as port:
                 if await port.run(ModbusScanner(port, self._wait).answering(likely)):
                     lines = [line]
                     break
         for line in lines[:2]:
-            self.progress(f"Scanning the Modbus addresses {self._at(line)}")
-            async with opened(self.port, line) as port:
+            async with self._open(line, "Scanning the Modbus addresses") as port:
                 if devices := await port.run(self._scan(ModbusScanner(port, self._wait))):
                     return devices
         return []
 
-    def _scan(self, scanner: ModbusScanner) -> Steps[list[DetectedDevice]]:
+    def _scan(self, scanner: ModbusScanner) -> Steps[list[Detection]]:
         safe, risky = safe_first(self.addresses or range(1, 248))
         addresses = yield from scanner.answering(safe, self.progress)
         if addresses or not safe:

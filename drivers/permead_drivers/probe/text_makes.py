@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from permead_drivers.link.diagnosis import parity_of, without_parity
 from permead_drivers.link.port import Port, Steps
-from permead_drivers.probe.detected import DetectedDevice
-from permead_drivers.probe.raw_io import receive
+from permead_drivers.probe.detection import Detection
+from permead_drivers.probe.query import query
 from permead_drivers.probe.signatures import Signature, lines_of, recognised, text_channels
 
 # Each follows a terminator that ends whatever the reads before it left in the instrument.
@@ -54,19 +54,17 @@ class TextProbe:
         self._wait = wait + port.transmit_time(30)
         self._unsolicited = b""
 
-    def listen(self, seconds: float) -> Steps[DetectedDevice | None]:
+    def listen(self, seconds: float) -> Steps[Detection | None]:
         port, began = self._port, self._port.now()
         while True:
-            more = yield from receive(
-                port, seconds, lambda data: self._as_stream(self.received + data)
-            )
+            more = yield from query(port, b"", seconds, self._as_stream)
+            device = self._as_stream(more)
             self.received = self._unsolicited = self.received + more
-            device = self._as_stream(self.received)
             is_junk = len(self.received) > 60 and not lines_of(self.received)[1:]
             if device or not more or is_junk or port.now() > began + _LONGEST_LISTEN_S:
                 return device
 
-    def ask(self) -> Steps[DetectedDevice | None]:
+    def ask(self) -> Steps[Detection | None]:
         refuses = False
         for before, read in _READS:
             reply = yield from self._query(before + read)
@@ -82,23 +80,21 @@ class TextProbe:
         if not any(re.search(r"\d", line) for line in lines_of(self.received)):
             return None
         # Those may have been refusals, or lines that it prints less often than it was listened for.
-        more = yield from receive(self._port, _LONGEST_LISTEN_S, lambda data: b"\n" in data)
-        return self._as_stream(self.received + more) if more else None
+        more = yield from query(self._port, b"", _LONGEST_LISTEN_S, lambda data: b"\n" in data)
+        return self._as_stream(more) if more else None
 
     def _query(self, data: bytes, enough: bytes = b"") -> Steps[bytes]:
-        self._port.outgoing = data
-
         def is_answered(received: bytes) -> object:
-            received = received.removeprefix(data)
             if enough:
                 return enough in without_parity(received)
             return recognised(lines_of(received), data.lstrip())
 
-        reply = (yield from receive(self._port, self._wait, is_answered)).removeprefix(data)
+        reply = yield from query(self._port, data, self._wait, is_answered)
         self.received += reply
         return reply
 
-    def _as_stream(self, received: bytes) -> DetectedDevice | None:
+    def _as_stream(self, more: bytes) -> Detection | None:
+        received = self.received + more
         lines = lines_of(received)
         # The first may have lost its start, and with it the look of its make.
         if match := recognised(lines[1:], None):
@@ -113,7 +109,7 @@ class TextProbe:
             return device
         return None
 
-    def printed(self) -> DetectedDevice | None:
+    def printed(self) -> Detection | None:
         """A frame that came alone, from the PRINT or DATA key."""
         match = recognised(lines_of(self._unsolicited), None)
         if match is None:
@@ -122,12 +118,8 @@ class TextProbe:
         device.notes.append("It sent a reading but answers no request; see its menu, or its cable.")
         return device
 
-    def _detected(
-        self, signature: Signature, line: str, read: bytes | None, raw: bytes
-    ) -> DetectedDevice:
-        device = DetectedDevice(
-            signature.driver, signature.make, self._port.line, line.encode("latin-1")
-        )
+    def _detected(self, kind: Signature, line: str, read: bytes | None, raw: bytes) -> Detection:
+        device = Detection(kind.driver, kind.make, self._port.line, line.encode("latin-1"))
         if parity := parity_of(raw):
             stop_bits = 2 if parity == "N" else 1
             device.line = replace(device.line, data_bits=7, parity=parity, stop_bits=stop_bits)
@@ -153,7 +145,7 @@ class TextProbe:
                 device.keys["channels"] = {"value": {"query": "READ?", "unit": None}}
         return device
 
-    def _read_identity(self, device: DetectedDevice) -> Steps[None]:
+    def _read_identity(self, device: Detection) -> Steps[None]:
         """Now that its protocol is known, so is what it can safely be asked."""
         parts = []
         for send, pattern in _IDENTITY_QUERIES[device.driver]:

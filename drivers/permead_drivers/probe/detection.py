@@ -10,7 +10,7 @@ Progress = Callable[[str], None]
 
 
 @dataclass
-class DetectedDevice:
+class Detection:
     driver: str
     make: str
     """For people."""
