@@ -2,17 +2,22 @@
 
 A table follows a line such as `<!-- keys of settings.test_file.SampleKeys -->`. With ` beyond
 OtherKeys` before its end, the keys that come from that base class are left out.
+`<!-- keys of the drivers -->` and `<!-- keys of the drivers' channels -->` list the drivers' own.
 """
 
-import json
 import re
 from importlib import import_module
 from pathlib import Path
 
+from permead.settings.driver_keys import keys_of_driver
 from permead.settings.keys import keys_of, stand_ins
+from permead.settings.table import toml_value
+from permead_drivers.registry import BUILT_IN, load_driver
 
 DOCS = Path(__file__).parents[2] / "docs"
 _TABLE = re.compile(r"(<!-- keys of ([\w.]+)\.(\w+)(?: beyond (\w+))? -->\n)(?:\|.*\n)*")
+_OF_DRIVERS = re.compile(r"(<!-- keys of the drivers(' channels)? -->\n)(?:\|.*\n)*")
+_HEADINGS = ["key", "takes", "default", "meaning"]
 _SHAPES = {"flag": "true or false", "rows": "rows", "named": "tables by name"}
 
 
@@ -33,11 +38,37 @@ def keys_in_the_manual():
 def rewritten(page):
     def table(match):
         keys, shown = listed(match)
-        rows = [["key", "takes", "default", "meaning"], *(_row(keys, each) for each in shown)]
-        lines = [f"| {' | '.join(cell.replace('|', '&#124;') for cell in row)} |\n" for row in rows]
-        return "".join([match[1], lines[0], "|---|---|---|---|\n", *lines[1:]])
+        return match[1] + _markdown(_HEADINGS, [_row(keys, each) for each in shown])
 
-    return _TABLE.sub(table, page)
+    def of_drivers(match):
+        return match[1] + _markdown(["driver", *_HEADINGS], _drivers_rows(bool(match[2])))
+
+    return _OF_DRIVERS.sub(of_drivers, _TABLE.sub(table, page))
+
+
+def _markdown(headings, rows):
+    cells = ([cell.replace("|", "&#124;") for cell in row] for row in [headings, *rows])
+    first, *lines = (f"| {' | '.join(row)} |\n" for row in cells)
+    return "".join([first, "|---" * len(headings) + "|\n", *lines])
+
+
+def _drivers_rows(of_channels):
+    """A key that several drivers have is listed once, and before the others."""
+    drivers = {}
+    for name in BUILT_IN:
+        keys = keys_of_driver(load_driver(name))
+        for row in _nested_rows(keys.channels.kind.keys if of_channels else keys):
+            drivers.setdefault(row, []).append(f"`{name}`")
+    rows = [[", ".join(names), *row] for row, names in drivers.items()]
+    return sorted(rows, key=lambda row: (-row[0].count(","), row[0]))
+
+
+def _nested_rows(keys, path=""):
+    for name, key in keys_of(keys).items():
+        if key.kind.shape != "named":
+            yield f"`{path}{name}`", *_row(keys, key)[1:]
+        if key.kind.shape == "table":
+            yield from _nested_rows(key.kind.keys, f"{path}{name}.")
 
 
 def _row(keys, key):
@@ -53,7 +84,7 @@ def _row(keys, key):
 
 
 def _typed(value):
-    return f"`{json.dumps(value, ensure_ascii=False)}`"
+    return f"`{toml_value(value)}`"
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import pytest
 
 from permead.methods.registry import METHODS, method_named
+from permead.settings.bench import BenchFile
 from tests.manual.tables import DOCS, keys_in_the_manual, rewritten
 from tests.new_method.test_declared_once import every_key
 
@@ -18,3 +19,8 @@ def test_every_key_of_a_method_is_in_the_manual(method):
     listed = {id(each) for each in keys_in_the_manual()}
     keys = every_key(method_named(method).keys)
     assert [name for name, key in keys.items() if id(key) not in listed and not key.kind.keys] == []
+
+
+def test_every_key_of_the_bench_file_is_in_the_manual():
+    listed = {id(each) for each in keys_in_the_manual()}
+    assert [name for name, key in every_key(BenchFile).items() if id(key) not in listed] == []

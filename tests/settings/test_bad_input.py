@@ -1,13 +1,10 @@
 """Each mistake gets one line that names the file, the place and the fix, and exit status 2."""
 
-from pathlib import Path
-
 import pytest
 
-from permead import cli
+from permead.cli.commands.init import templates
 from permead.cli.main import main
 
-TEMPLATES = Path(cli.__file__).with_name("templates")
 FALL = """
 method = "falling-head"
 [specimen]
@@ -75,7 +72,7 @@ def test_a_test_file(tmp_path, capsys, old, new, said):
 )
 def test_a_bench_file_starts_nothing(tmp_path, capsys, old, new, said):
     file = tmp_path / "bench.toml"
-    text = (TEMPLATES / "bench.toml").read_text().replace("/dev/ttyUSB", f"{tmp_path}/absent")
+    text = templates()["bench"].replace("/dev/ttyUSB", f"{tmp_path}/absent")
     file.write_text(text.replace(old, new, 1))
     message = refusal(capsys, "serve", "--config", file)
     assert all(part in message for part in ["bench.toml", *said]), message

@@ -1,11 +1,11 @@
 """What `probe` prints. Its text is valid TOML, so all of it can be pasted into a bench file."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from permead.records import Document
 from permead.reports.text import aligned, printable
+from permead.settings.table import toml_value
 from permead_drivers.instruments.modbus.registers import ORDERS
 from permead_drivers.link.diagnosis import shown
 from permead_drivers.link.transport import has_uart, is_socket
@@ -73,8 +73,7 @@ def _table(port: str, found: Detection, numbered: bool) -> list[str]:
 def _pairs(keys: dict[str, Any], found: Detection) -> list[str]:
     guess = f'"{_UNIT_GUESSES.get(found.driver, "V")}"  # a guess: the instrument does not say'
     return [
-        f"{key} = {guess if value is None else json.dumps(value, ensure_ascii=False)}"
-        for key, value in keys.items()
+        f"{key} = {guess if value is None else toml_value(value)}" for key, value in keys.items()
     ]
 
 

@@ -55,7 +55,9 @@ class CalibrationKeys(Keys):
     points = optional(
         _POINTS, "Points", "Each is what was read and what is true", instead_of="loop"
     )
-    polynomial = optional(_TERMS, "Polynomial", "a0 + a1·x + a2·x² + …", instead_of="loop")
+    polynomial = optional(
+        _TERMS, "Polynomial", "Its terms, from the constant up", instead_of="loop"
+    )
     unit = optional(kinds.UNIT, "Unit that the polynomial gives", "Its x is in the channel's unit")
     fault_bands = optional(kinds.FLAG, "Fault bands", "Empty: on for a loop, or points within one")
     certificate = optional(kinds.TEXT, "Certificate", example="P-2026-031")

@@ -22,7 +22,9 @@ class ChannelKeys(Keys):
 
     calibration = key(kinds.table(CalibrationKeys), "Calibration", rare=True)
     valid = optional(Kind("list", Table.raw), "Least and greatest calibrated value", rare=True)
-    counter = optional(kinds.FLAG, "Counter", "It only rises. The next two imply it", rare=True)
+    counter = optional(
+        kinds.FLAG, "Counter", "It only rises. Implied by wraps_at or max_flow", rare=True
+    )
     wraps_at = optional(_COUNT, "Wraps at", "The raw count at which it shows 0 again", rare=True)
     max_flow = optional(
         Kind("quantity", Table.text, ("flow", "mass flow"), "more than zero"),

@@ -46,12 +46,9 @@ class ExportSettings(Keys):
     paper = key(kinds.choice(PAPERS), "Paper", default=DEFAULT_STYLE.paper)
     units = key(kinds.choice(UNIT_SYSTEMS), "Units", default=DEFAULT_STYLE.units)
 
-    @property
-    def formats(self) -> tuple[str, ...]:
+    def __init__(self, table: Table) -> None:
+        super().__init__(table)
+        self.style = Style(self.paper, self.units)
+        default = ("pdf",) if table.has("folder") else ()
+        self.formats = default if self._formats is None else self._formats
         """With none, nothing is written unasked."""
-        default = ("pdf",) if self.table.has("folder") else ()
-        return default if self._formats is None else self._formats
-
-    @property
-    def style(self) -> Style:
-        return Style(self.paper, self.units)

@@ -16,7 +16,9 @@ class Rig(Keys):
     """A run stores its rig's `accuracy` and `apparatus`, so they stay as they were typed."""
 
     head = optional(TEXT, "Head", "A length or a pressure, from the tailwater's level")
-    head_upper = optional(TEXT, "Upper head", "With one transducer, give head", instead_of="head")
+    head_upper = optional(
+        TEXT, "Upper head", "Of two transducers; a lone one is head", instead_of="head"
+    )
     head_lower = optional(TEXT, "Lower head")
     barometer = optional(TEXT, "Air pressure", "Taken off a lone head from an absolute transducer")
     outflow = optional(TEXT, "Outflow", "A running mass or volume, or a flow rate")

@@ -10,7 +10,9 @@ from permead.settings.table import Table
 
 class SampleKeys(Keys):
     project = optional(TEXT, "Project", example="My project")
-    id = optional(TEXT, "Sample", "With the project, it ties results together", per_test=True)
+    id = optional(
+        TEXT, "Sample", "With the project, it ties results together", example="1", per_test=True
+    )
     location = optional(TEXT, "Location", per_test=True)
     boring = optional(TEXT, "Boring", per_test=True)
     depth = optional(TEXT, "Depth", example="3.5 m", per_test=True)

@@ -1,6 +1,5 @@
 """The data sheet of a check of the apparatus."""
 
-import json
 from collections.abc import Iterator
 
 from permead.datasheet import (
@@ -21,6 +20,7 @@ from permead.datasheet import (
 )
 from permead.methods.apparatus.phases import GUIDES, Procedure
 from permead.methods.apparatus.result import CheckResult, EmptyCellRow
+from permead.settings.table import toml_value
 
 _ROLES = ("head", "head_upper", "head_lower", "barometer", "outflow", "temperature")
 
@@ -36,7 +36,7 @@ def data_sheet(result: CheckResult, traces: Traces) -> Report:
 
 def as_toml(entry: dict[str, object]) -> str:
     ((key, value),) = entry.items()
-    return f"{key} = {json.dumps(value, ensure_ascii=False)}"
+    return f"{key} = {toml_value(value)}"
 
 
 def value_words(value: object) -> str:
