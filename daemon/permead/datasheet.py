@@ -132,7 +132,7 @@ def time_axis(span: float) -> tuple[Axis, float]:
     return Axis("Time", unit, is_time=True), size
 
 
-def time_unit(span: float) -> tuple[str, float]:
-    """The unit that suits an axis this many seconds long, and its size."""
+def time_unit(span: float, least: float = 4) -> tuple[str, float]:
+    """The largest unit of which these seconds are at `least` so many, and its size."""
     units = (("d", 86400.0), ("h", 3600.0), ("min", 60.0))
-    return next((each for each in units if span >= 4 * each[1]), ("s", 1.0))
+    return next((each for each in units if span >= least * each[1]), ("s", 1.0))

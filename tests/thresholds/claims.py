@@ -8,6 +8,7 @@ PACKAGE = TESTS.parents[1] / "daemon/permead"
 CORE = (
     "signals/*.py",
     "physics/noise.py",
+    "physics/room.py",
     "physics/water_balance.py",
     "methods/permeability/*.py",
     "methods/apparatus/*.py",

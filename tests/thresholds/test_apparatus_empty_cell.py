@@ -62,6 +62,7 @@ def test_a_beaker_that_loses_a_millilitre_at_once_has_been_lifted(ml, begins_aga
     assert result["stretches_s"][0][0] == approx(10 * begins_again, abs=0.5)
 
 
+@holds("methods.apparatus.empty_cell.STEADY_M", "methods.apparatus.empty_cell.STEADY_SHARE")
 @pytest.mark.parametrize(("head_mm", "steady_mm", "moving_mm"), [(2, 0.8, 1.5), (200, 8, 15)])
 def test_a_head_may_waver_by_a_millimetre_and_a_twentieth(head_mm, steady_mm, moving_mm):
     def wavering(mm):
@@ -92,7 +93,7 @@ def test_a_fall_must_begin_10_cm_above_the_zero():
     assert refused(fall(top=80)) == ["too-few-flows"]
 
 
-@holds("methods.apparatus.empty_cell.FALL")
+@holds("methods.apparatus.empty_cell.TIMED_FROM", "methods.apparatus.empty_cell.TIMED_TO")
 def test_a_fall_is_timed_from_when_the_valve_is_fully_open_until_little_head_is_left():
     (stretch,) = fall()["stretches_s"]
     assert [math.exp((10 - t) / 10) for t in stretch] == approx([0.9, 0.15], rel=0.03)

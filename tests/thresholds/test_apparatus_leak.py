@@ -79,7 +79,12 @@ def test_only_a_hand_moves_a_beaker_by_a_gram_at_once(grams, begins_again):
     assert (result["stretches_s"][0][0] > 900) == begins_again
 
 
-@holds("methods.apparatus.leak.ROOM_SWING_K", "methods.apparatus.leak.ROOM_RATE_K_S")
+@holds(
+    "methods.apparatus.leak._EXPANSION_M3_K",
+    "methods.apparatus.leak._ZERO_DRIFT_M3_K",
+    "methods.apparatus.leak._ML_H",
+    "methods.apparatus.leak.ROOM_RATE_K_S",
+)
 def test_with_no_thermometer_the_room_is_taken_to_swing_by_2_kelvin_either_way():
     steepest_k_h = 2 * 2 * math.pi / 24
     assert limit_when_tight(1) == approx(ML_PER_K * steepest_k_h, rel=0.01)
@@ -89,7 +94,7 @@ def test_with_no_thermometer_the_room_is_taken_to_swing_by_2_kelvin_either_way()
     assert still["leak_limit_m3_s"] / ML_H == approx(0.01 * steepest_k_h, rel=0.01)
 
 
-@holds("methods.apparatus.leak.THERMOMETER_K")
+@holds("methods.apparatus.leak.THERMOMETER_K", "physics.room.ROOM_LAG_S")
 def test_a_steady_thermometer_may_hide_a_tenth_of_a_kelvin_in_the_watch_and_the_hour_before():
     assert limit_when_tight(1, thermometer_covers=1) == approx(ML_PER_K * 2 * 0.1, rel=0.01)
 

@@ -66,7 +66,7 @@ def test_a_display_that_stands_still_leaves_open_the_slope_that_one_step_would_g
     assert rate_of(series_of([50.0] * 100), 0.1).limit == approx(tilt, rel=0.02)
 
 
-@holds("methods.apparatus.fits._MOST_CORRELATION")
+@holds("methods.apparatus.fits._MOST_CORRELATION", "methods.apparatus.fits._LEAST_DOF")
 def test_one_slow_wave_is_no_trend_and_still_leaves_a_useful_limit():
     t = np.arange(128.0)
     _, rate = regress(t, np.sin(2 * math.pi * t / 128))
@@ -86,7 +86,12 @@ def test_the_checkpoint_of_a_long_watch_fits_in_four_kilobytes():
     assert analysis.state == "running" and len(pickled(analysis)) < 4096
 
 
-@holds("methods.apparatus.readings._USUAL_STEPS", "methods.apparatus.readings.TO_SI")
+@holds(
+    "methods.apparatus.readings._USUAL_STEPS",
+    "methods.apparatus.readings.TO_SI",
+    "methods.apparatus.readings._METRES_A_KPA",
+    "methods.apparatus.readings._M3_A_GRAM",
+)
 @pytest.mark.parametrize(
     ("role", "unit", "reading", "step"),
     [

@@ -52,7 +52,7 @@ def test_a_zero_may_be_the_air_at_3000_m_or_at_sea_and_then_moves_by_2_kpa(air_k
     assert refused(at(no_air_kpa)) == ["zero-implausible"]
 
 
-@holds("methods.apparatus.machine.PATIENCE_S")
+@holds("methods.apparatus.machine.LONGEST_WAIT_S")
 def test_a_forgotten_check_frees_its_rig_after_an_hour():
     test = check_file("compliance", volume="4 mL", **PIPE)
     analysis = Analysis(Table(test), Source("rig a", {"head": "mm"}, is_rig=True))
@@ -74,7 +74,7 @@ def test_a_rise_of_under_a_fifth_is_a_stray_drop_and_the_water_is_still_awaited(
     assert refused(poured(0.5, stray=0.3)) == ["compliance-implausible"]
 
 
-@holds("methods.apparatus.compliance.LARGEST_COMPLIANCE_M2", "methods.apparatus.compliance._ML_M")
+@holds("methods.apparatus.compliance.LARGEST_COMPLIANCE_M2")
 def test_over_three_times_what_soft_tubing_takes_up_is_trapped_air():
     assert ApparatusKeys(Table(poured(2.8)["entry"])).compliance.value == approx(2.8e-6, rel=0.01)
     assert refused(poured(3.4)) == ["compliance-implausible"]

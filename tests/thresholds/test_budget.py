@@ -59,7 +59,7 @@ def test_an_empty_cells_loss_is_known_to_5_percent_and_25_worse_at_each_doubling
     assert limit_pct(collected(apparatus={"empty_cell": pairs}), "empty cell") == approx(pct)
 
 
-@holds("methods.permeability.budget._ASSUMED")
+@holds("methods.permeability.budget._HEAD_ZERO", "methods.permeability.budget._THERMOMETER")
 def test_a_head_is_taken_to_be_right_within_a_millimetre_and_a_thermometer_half_a_kelvin():
     result = collected("10 cm")
     assert limit_pct(result, "head zero") == approx(1)
@@ -67,7 +67,7 @@ def test_a_head_is_taken_to_be_right_within_a_millimetre_and_a_thermometer_half_
     assert limit_pct(result, "temperature") == approx(25 * math.log(1.0266 / 0.9775), rel=0.01)
 
 
-@holds("methods.permeability.budget._ASSUMED")
+@holds("methods.permeability.budget._BALANCE", "methods.permeability.budget._METER")
 @pytest.mark.parametrize(("unit", "pct"), [("g", 0.1), ("mL", 1)])
 def test_a_balance_is_taken_to_be_ten_times_better_than_a_meter(unit, pct):
     result = result_of("constant-head", collection(1e-4, 300, 100), {"outflow": unit})

@@ -7,6 +7,7 @@ import pytest
 
 from permead.methods.analysis import analyse
 from permead.methods.permeability import summary
+from permead.methods.permeability.effects import Effect
 from permead.settings.table import Table
 from tests.permeability.closed_form import (
     PIPE,
@@ -33,14 +34,14 @@ def codes_of_a_fall(keys=None, **found):
     return codes(summary.result_of(evaluation.plan, measurement))
 
 
-@holds("methods.permeability.checks._LARGE_OFFSET")
+@holds("methods.permeability.checks._LEAST_OFFSET")
 @pytest.mark.parametrize(("moved", "is_named"), [(0.025, False), (0.04, True), (-0.04, True)])
 def test_a_fitted_zero_is_named_once_it_surely_moves_k_by_three_percent(moved, is_named):
-    found = codes_of_a_fall(offset=-0.6 * moved, corrections={"head zero": moved})
+    found = codes_of_a_fall(offset=-0.6 * moved, corrections={Effect.HEAD_ZERO: moved})
     assert ("half-time-mismatch" in found) == is_named
 
 
-@holds("methods.permeability.checks._WANDER")
+@holds("methods.permeability.checks._WANDER_M", "methods.permeability.checks._WANDER_LIMITS")
 @pytest.mark.parametrize(
     ("limit_mm", "wander_mm", "is_named"),
     [(0.5, 4, False), (0.5, 6, True), (4, 10, False), (4, 14, True)],
@@ -52,7 +53,7 @@ def test_a_head_wanders_past_five_millimetres_and_three_times_its_limit(
     assert ("head-wanders" in found) == is_named
 
 
-@holds("methods.permeability.checks._SCATTER")
+@holds("methods.permeability.checks._TIGHT_K")
 @pytest.mark.parametrize(("k", "is_named"), [(0.8e-10, False), (1.25e-10, True)])
 def test_a_trial_a_third_from_the_mean_is_allowed_only_in_a_tight_soil(k, is_named):
     seconds = 10 * k_passing(1, 1, head=1) / k

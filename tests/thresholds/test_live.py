@@ -57,7 +57,7 @@ def test_a_refill_is_asked_for_at_a_quarter_of_the_first_head(left, seen):
     assert last_seen(FALLING, heads(lambda t: left ** (t / 40), 40, count=100)) == seen
 
 
-@holds("methods.permeability.evaluation._TRENDS")
+@holds("methods.permeability.evaluation._TREND", "methods.permeability.evaluation._LOOSE_TREND")
 @pytest.mark.parametrize(
     ("keys", "change", "seen"),
     [
@@ -75,14 +75,14 @@ def test_a_trend_of_half_the_target_keeps_a_run_going_or_twice_it_with_fixed_tri
     assert last_seen(CONSTANT, frames, **keys) == seen
 
 
-@holds("methods.permeability.readings.EXPANSION", "methods.permeability.readings.ROOM_SWING")
+@holds("physics.room.EXPANSION", "physics.room.ROOM_SWING")
 def test_a_run_of_hours_goes_on_while_the_rooms_swing_could_be_a_hundredth_of_its_water():
     # 190 mL of water swell by 0.12 mL between a cool night and a day 4 K warmer.
     assert seen_after_passing(10, 10 * HOUR) == Seen.TOO_FEW_DAYS
     assert seen_after_passing(14, 10 * HOUR) == Seen.K_KNOWN
 
 
-@holds("methods.permeability.readings.ROOM_RATE")
+@holds("physics.room.ROOM_RATE")
 def test_a_run_of_an_hour_allows_for_the_one_kelvin_that_a_room_drifts_in_that_time():
     assert seen_after_passing(2.5, HOUR) == Seen.TOO_FEW_DAYS
     assert seen_after_passing(3.5, HOUR) == Seen.K_KNOWN
@@ -108,7 +108,7 @@ def test_a_first_fall_goes_on_until_it_shows_its_zero_within_a_hundredth_of_the_
     assert seen_after_falling(fallen, HOUR, shown * bend_mm * math.sqrt(readings)) == seen
 
 
-@holds("methods.permeability.falling_head._PATIENCE")
+@holds("methods.permeability.falling_head._LONGEST_FALLS")
 @pytest.mark.parametrize(
     ("days", "fallen", "seen"),
     [

@@ -103,7 +103,7 @@ def part_of_a_fall(fall, zero=0.0, tables=None):
     return model, fit, bias_of(fit, PIPE * fall / 600)
 
 
-@holds("methods.permeability.model.DAY")
+@holds("physics.room.DAY")
 def test_with_no_thermometer_the_swing_of_day_and_night_is_found_by_the_clock():
     t = np.linspace(0, 1.5 * DAY, 600)
     room = 6e-8 * np.sin(2 * np.pi * t / DAY)
@@ -120,7 +120,7 @@ def test_a_drift_of_0_3_mm_a_day_is_in_the_interval_up_to_3_percent_of_the_flow(
     assert 3**0.5 * share_of(fit, "zero drift") == pytest.approx(limit, rel=0.1)
 
 
-@holds("methods.permeability.model._LAGS_S")
+@holds("methods.permeability.model._LONGEST_LAG_S")
 def test_a_thermometer_follows_the_day_if_read_every_two_hours_but_not_every_four():
     def follows(hours):
         t, read = np.linspace(0, 3 * DAY, 600), np.arange(0, 3 * DAY, hours * HOUR)
@@ -198,7 +198,7 @@ def test_a_bent_fall_is_not_put_down_to_inertia_at_a_velocity_where_there_is_non
     assert found(0.14e-3) > 0.05 * PIPE
 
 
-@holds("methods.permeability.model._TREND")
+@holds("methods.permeability.model._TREND", "methods.permeability.model._TREND_CHANCE")
 def test_a_change_of_k_is_a_trend_in_a_clear_record_and_wandering_noise_in_a_rough_one():
     def share_found(change, grams):
         t = np.linspace(0, 600, 60)
@@ -210,7 +210,7 @@ def test_a_change_of_k_is_a_trend_in_a_clear_record_and_wandering_noise_in_a_rou
     assert share_found(0.6, grams=2) < 0.2
 
 
-@holds("methods.permeability.model._INERTIA")
+@holds("methods.permeability.model._INERTIA", "methods.permeability.model._INERTIA_CHANCE")
 def test_a_bend_is_inertia_in_a_clear_fall_and_wandering_noise_in_a_rough_one():
     def share_found(inertial, mm):
         """By Forchheimer's law to first order, with this share of the loss inertial at 1 m."""
@@ -242,7 +242,7 @@ def test_a_correction_for_swelling_is_in_doubt_by_a_fifth_however_well_it_fits()
     assert share == pytest.approx(0.2, abs=0.05)
 
 
-@holds("methods.permeability.model._UPTAKE")
+@holds("methods.permeability.model._UPTAKE", "methods.permeability.model._AMPLE_FLOW")
 def test_a_slowing_is_an_uptake_only_where_the_flow_is_a_few_millilitres():
     (bias, _), (_, ample) = (swelling(3 * HOUR, passed, HOUR, 1e-6) for passed in (6e-6, 13e-6))
     assert abs(bias) < 0.01

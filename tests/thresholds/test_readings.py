@@ -34,7 +34,7 @@ def test_two_volumes_are_each_taken_to_scatter_by_three_in_a_thousand():
     assert error_of_fit(found) == pytest.approx(0.003 * math.sqrt(2), rel=0.1)
 
 
-@holds("methods.permeability.balance.DIVISIONS")
+@holds("signals.steady.DIVISIONS")
 @pytest.mark.parametrize(("divisions", "levels"), [(2, 1), (3, 2)])
 def test_a_display_may_hover_by_two_divisions_under_one_head(divisions, levels):
     def millimetres(t):
@@ -58,7 +58,7 @@ def test_a_rise_of_under_a_fiftieth_of_the_head_is_no_refill(share, refills):
     assert evaluated(FALLING, frames).balance.flow.resets == refills
 
 
-@holds("methods.permeability.readings.ZERO_PER_KELVIN")
+@holds("physics.room.ZERO_PER_KELVIN")
 @pytest.mark.parametrize(("millimetres", "refills"), [(5, 0), (8, 1)])
 def test_a_transducer_may_rise_overnight_by_a_millimetre_for_each_kelvin(millimetres, refills):
     # In so wide a pipe the water's expansion is nothing: 4 K give 4 mm, and the scale two more.

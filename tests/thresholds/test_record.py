@@ -43,7 +43,7 @@ def test_a_long_record_averages_a_small_blip_away_and_keeps_a_larger_one(role, u
     assert kept(large) == pytest.approx(large)
 
 
-@holds("methods.permeability.record._MOST_BLOCKS")
+@holds("methods.permeability.record._FEW_BLOCKS", "methods.permeability.record._MANY_BLOCKS")
 @pytest.mark.parametrize(
     ("method", "readings", "few", "many", "most"),
     [(CONSTANT, 8192, 80, 20, 1024), (FALLING, 720_000, 16, 8, 150_000)],

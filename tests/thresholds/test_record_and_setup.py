@@ -92,7 +92,7 @@ def test_a_probe_that_fails_more_than_one_reading_in_ten_is_faulty(one_in, sever
     assert severities(result_of("constant-head", entries), "temperature-out-of-range") == [severity]
 
 
-@holds("methods.permeability.record_checks._UNEXPLAINED")
+@holds("methods.permeability.record_checks._MOST_SLOW")
 @pytest.mark.parametrize(("seconds", "is_named"), [(60, False), (110, True)])
 def test_a_trickle_that_is_left_out_is_named_once_it_lasts_a_seventh_as_long_as_the_rest(
     seconds, is_named

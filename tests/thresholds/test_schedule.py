@@ -29,7 +29,7 @@ def watched_run(method, units):
     return run, evaluations
 
 
-@holds("methods.permeability.run._LOOK_AGAIN")
+@holds("methods.permeability.run._MORE_ROWS", "methods.permeability.run._MOST_ROWS")
 def test_a_waiting_run_looks_again_after_an_eighth_more_rows_and_at_most_three_thousand():
     run, evaluations = watched_run(CONSTANT, UNITS)
     t = np.arange(60_000.0)

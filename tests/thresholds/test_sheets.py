@@ -71,7 +71,7 @@ def test_a_readings_limit_is_trusted_as_thirty_repeats_would_be():
     assert math.log1p(result["uncertainty_pct"] / 100) / deviation == approx(2.042, abs=0.015)
 
 
-@holds("methods.permeability.summary._WIDEST")
+@holds("methods.permeability.measurement.WIDEST_LN_K")
 def test_an_interval_stops_growing_at_a_factor_of_about_150():
     def factor_with_zero(limit):
         result = collected("1 cm", apparatus={"zero": f"0 ± {limit}"})
@@ -117,7 +117,10 @@ def test_only_an_ore_is_denser_when_dry_than_solid_quartz():
     assert not is_unusual(litre_of("2700 g", specific_gravity=4.5))
 
 
-@holds("methods.permeability.setup_checks._WIDEST_STANDPIPE")
+@holds(
+    "methods.permeability.setup_checks._WIDEST_PIPE_M",
+    "methods.permeability.setup_checks._WIDEST_PIPE_RATIO",
+)
 @pytest.mark.parametrize(
     ("diameter", "usual", "unusual"), [("3 cm", "25 cm", "35 cm"), ("20 cm", "80 cm", "100 cm")]
 )
@@ -127,7 +130,9 @@ def test_a_tank_may_be_30_cm_or_four_specimens_across(diameter, usual, unusual):
     assert is_unusual(fallen(pipe=unusual, specimen=specimen))
 
 
-@holds("methods.permeability.setup_checks._FASTEST")
+@holds(
+    "methods.permeability.setup_checks._FASTEST", "methods.permeability.setup_checks._COARSEST_K"
+)
 @pytest.mark.parametrize(
     ("k", "velocity", "unusual"), [(0.04, 0.13, True), (0.025, 0.13, False), (0.04, 0.08, False)]
 )

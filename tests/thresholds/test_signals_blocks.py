@@ -21,7 +21,7 @@ def gaps_in(interval, wait):
     return (resumed - stopped).tolist()
 
 
-@holds("signals.arrays._MEDIAN_OF_NORMAL")
+@holds("signals.arrays.MEDIAN_OF_NORMAL")
 def test_the_deviation_of_normal_noise_is_its_own_in_spite_of_wild_readings():
     noise = np.random.default_rng(0).normal(0, 0.3, 20_000)
     noise[::500] = 1e6

@@ -39,7 +39,7 @@ def test_a_step_back_is_a_refill_only_where_wandering_noise_could_not_make_it():
     assert refills(17) == 1
 
 
-@holds("signals.flow._FEW_INTERVALS")
+@holds("signals.flow._FEW_INTERVALS", "signals.flow._JUMPS_IN_RANGE")
 def test_among_few_readings_a_fifth_of_the_range_is_a_refill_whatever_the_noise():
     def refills(each_side):
         return flow_of(with_middle([-20.0], each_side, 60 / each_side), noise=3.0).resets
@@ -48,7 +48,7 @@ def test_among_few_readings_a_fifth_of_the_range_is_a_refill_whatever_the_noise(
     assert refills(22) == 0
 
 
-@holds("signals.flow._BURSTS")
+@holds("signals.flow.FEWEST_BURSTS")
 def test_two_steps_of_a_balance_are_accidents_and_four_are_a_siphon():
     def burst(steps):
         gains = np.zeros(50 * len(steps) + 50)
@@ -119,7 +119,7 @@ def test_an_interval_that_is_out_by_no_more_than_timing_by_hand_is_no_outlier():
     assert np.flatnonzero(flow_of(with_middle([1.045]), interval=600).odd).tolist() == [200]
 
 
-@holds("signals.flow._LATE")
+@holds("signals.flow._LATEST_S", "signals.flow._LATE_DEVIATIONS")
 def test_a_reading_stamped_a_moment_late_is_put_back_and_a_later_one_is_left_out():
     moment, later = (flow_of(with_middle([1 - late, 1 + late])) for late in (0.18, 0.35))
     assert moment.steady.all()
@@ -128,7 +128,7 @@ def test_a_reading_stamped_a_moment_late_is_put_back_and_a_later_one_is_left_out
     assert not later.spikes.any()
 
 
-@holds("signals.flow._LATE")
+@holds("signals.flow._LATEST_S", "signals.flow._LATE_DEVIATIONS")
 def test_a_reading_within_the_noise_is_not_taken_to_be_stamped_late():
     def moved(late):
         return flow_of(with_middle([1 - late, 1 + late]), noise=0.01).spikes[201]

@@ -43,13 +43,13 @@ def test_a_lag_is_looked_for_in_a_quick_fall_and_not_in_a_slow_one():
     assert error_in(fall(36, lag=0.4)[1]) is None
 
 
-@holds("signals.lag.JITTER_S")
+@holds("signals.lag.JITTER_S", "signals.lag._LEAST_GAIN")
 def test_a_lag_that_rounds_a_fall_no_more_than_a_jittering_clock_would_is_let_be():
     assert error_in(fall(3, lag=0.1)[1]) is None
     assert share_found(*fall(3, lag=0.2)) == pytest.approx(1, abs=0.05)
 
 
-@holds("signals.lag._BETTER")
+@holds("signals.lag._MOST_LEFT")
 def test_a_lag_is_believed_only_where_it_explains_most_of_what_is_amiss():
     def found_beside_ripple(metres):
         true, read = fall(3, lag=0.5)

@@ -16,7 +16,10 @@ def could_move(result, check):
     return row["effect_pct"], row["could_be"]
 
 
-@holds("methods.permeability.unchecked._WRONG_ZERO")
+@holds(
+    "methods.permeability.unchecked._WRONG_ZERO",
+    "methods.permeability.unchecked._WRONG_ZERO_UP_TO_M",
+)
 @pytest.mark.parametrize(("head", "pct"), [("20 cm", 10), ("2 m", 5)])
 def test_a_zero_could_be_out_by_a_tenth_of_the_head_but_no_more_than_10_cm(head, pct):
     assert could_move(collected(head), "zero") == (approx(pct), "either")
@@ -56,7 +59,11 @@ def test_stones_and_hose_could_take_their_usual_loss_up_to_half_of_the_head(
     assert (1 + effect / 100, side) == (approx(100 / (100 - stones_cm - hose_cm)), "higher")
 
 
-@holds("methods.permeability.unchecked._COLDER", "methods.permeability.unchecked._WARMS_UP_S")
+@holds(
+    "methods.permeability.unchecked._TAP_COLDER",
+    "methods.permeability.unchecked._NIGHT_COLDER",
+    "methods.permeability.unchecked._WARMS_UP_S",
+)
 @pytest.mark.parametrize(("time", "viscosity"), [("90 min", 1.1683), ("150 min", 1.0798)])
 def test_water_could_be_6_kelvin_colder_or_3_once_it_has_had_two_hours_to_warm(time, viscosity):
     """The specimen is 960 mL. IAPWS gives the viscosities at 14 and 17 °C, and 1.0016 at 20."""

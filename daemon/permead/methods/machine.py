@@ -1,7 +1,7 @@
 """What every method is, and what it is given."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -38,6 +38,13 @@ class Source:
         if self.is_rig:
             fix = "give it that role in the bench file's [rigs] table"
         raise InputError(f"{self.name} has no {what}; {fix}", "rig" if self.is_rig else None)
+
+
+def head_roles(roles: Collection[str]) -> tuple[str, ...]:
+    """The role that gives the head, and any that is taken off it. Air presses on both tappings."""
+    if "head" in roles:
+        return ("head", "barometer") if "barometer" in roles else ("head",)
+    return ("head_upper", "head_lower") if "head_upper" in roles and "head_lower" in roles else ()
 
 
 class Machine(ABC):

@@ -7,7 +7,7 @@ from typing import NotRequired
 from typing_extensions import TypedDict
 
 from permead.datasheet import Fact, Facts, scaled
-from permead.physics import phases
+from permead.physics.water import NOMINAL_DENSITY
 from permead.settings import kinds
 from permead.settings.keys import Keys, optional
 from permead.units import Quantity
@@ -104,7 +104,9 @@ class Specimen:
     @property
     def void_ratio(self) -> float | None:
         gravity, density = self.soil.specific_gravity, self.dry_density
-        return self.soil.void_ratio or (gravity and density and phases.void_ratio(gravity, density))
+        return self.soil.void_ratio or (
+            gravity and density and gravity * NOMINAL_DENSITY / density - 1
+        )
 
     def row(self) -> SpecimenRow:
         dry, water = self.dry_density, self.soil.water_content

@@ -1,11 +1,38 @@
-"""Darcy's law, and what is said of a conductivity."""
+"""Darcy's law, q = k·A·h/L: k from a flow under a head, and the losses in series with the soil."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from permead.signals.arrays import Floats, Mask
+
+
+def conductivity(
+    conductance: float, area: float, length: float, plates: float = 0.0
+) -> float | None:
+    """Darcy's law: k from the `conductance` q/h. `plates` is their thickness over their own k.
+
+    None where the plates alone would pass less water than was measured.
+    """
+    resistance = area / conductance - plates
+    return length / resistance if resistance > 0 else None
+
+
+def mean_head_of_fall(top: float, bottom: float) -> float:
+    """With this head, Darcy's law gives the textbook's k = (a·L/A)·ln(h₁/h₂)/t."""
+    return (top - bottom) / math.log(top / bottom)
+
+
+def effective_standpipe(standpipe_area: float, tailwater_area: float | None) -> float:
+    """The area that gives flow from the change in head, when the tailwater rises too."""
+    return 1 / (1 / standpipe_area + 1 / tailwater_area) if tailwater_area else standpipe_area
+
+
+def drainage_class(k: float) -> str:
+    """After Terzaghi and Peck."""
+    return "good" if k > 1e-6 else "poor" if k >= 1e-9 else "practically impervious"
 
 
 class HeadLoss(NamedTuple):
@@ -52,24 +79,3 @@ class HeadLoss(NamedTuple):
             passes_more = (drives * shares(middle)) @ used > water * middle
             low, high = (middle, high) if passes_more else (low, middle)
         return shares(high) * (low > 0)
-
-
-def conductivity(
-    conductance: float, area: float, length: float, plates: float = 0.0
-) -> float | None:
-    """k from flow per unit of head. `plates` is their thickness over their own k, in series.
-
-    None where the plates alone would pass less water than was measured.
-    """
-    resistance = area / conductance - plates
-    return length / resistance if resistance > 0 else None
-
-
-def effective_standpipe(standpipe_area: float, tailwater_area: float | None) -> float:
-    """The area that gives flow from the change in head, when the tailwater rises too."""
-    return 1 / (1 / standpipe_area + 1 / tailwater_area) if tailwater_area else standpipe_area
-
-
-def drainage_class(k: float) -> str:
-    """After Terzaghi and Peck."""
-    return "good" if k > 1e-6 else "poor" if k >= 1e-9 else "practically impervious"

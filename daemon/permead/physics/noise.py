@@ -1,7 +1,7 @@
 """The noise of a record, which is serially correlated, and how it disturbs a slope.
 
-Each unbroken stretch is taken through the cosine transform. Its terms are independent whatever the
-noise's colour, and the stretch's own zero is the one term that is dropped.
+Each unbroken segment is taken through the cosine transform. Its terms are independent whatever the
+noise's colour, and the segment's own zero is the one term that is dropped.
 """
 
 import math
@@ -15,10 +15,10 @@ import numpy as np
 from permead.signals.arrays import Floats, Ints, Mask
 
 _BINS = (6, 96)
-"""The fewest means that a stretch is reduced to, and about how many the record is. Finer detail
+"""The fewest means that a segment is reduced to, and about how many the record is. Finer detail
 says nothing of a slope."""
 _CORNERS = {0: 0.03, 4: 0.04, 12: 0.23, 36: 0.3}
-"""Noise has the spectrum 1 + strength/(corner² + f²), with f in half waves of the longest stretch.
+"""Noise has the spectrum 1 + strength/(corner² + f²), with f in half waves of the longest segment.
 These are the corners and their chances, and the rest is white. A sensor's noise has a short memory;
 a corner of 0 is a random walk, as of the weather."""
 _STRENGTH, _CORNER, CHANCES = np.array(
@@ -41,7 +41,7 @@ class Curve(NamedTuple):
 
 
 class Segments:
-    """Groups of intervals between readings, each made of unbroken stretches."""
+    """Groups of intervals between readings, each made of unbroken segments."""
 
     def __init__(self, groups: Ints) -> None:
         """`groups` has the number of each interval's group, or -1."""
@@ -52,7 +52,7 @@ class Segments:
         self.sizes = np.diff(np.flatnonzero(is_new), append=len(intervals)) + 1
         self.starts = np.cumsum(self.sizes) - self.sizes
         self.rows = np.arange(self.sizes.sum()) + np.repeat(firsts - self.starts, self.sizes)
-        """The readings of each stretch in turn. One may end a stretch and begin the next."""
+        """The readings of each segment in turn. One may end a segment and begin the next."""
         self.group = groups[firsts]
         self.first, self.last = firsts, firsts + self.sizes - 1
 
@@ -100,7 +100,7 @@ def spectra_at(frequency: Floats) -> Floats:
 def transformed(
     curve: Curve, columns: Floats, segments: Segments
 ) -> tuple[Floats, Floats, Floats, float]:
-    """The cosine terms of each stretch, the white noise and frequency of each, and the longest."""
+    """The cosine terms of each segment, the white noise and frequency of each, and the longest."""
     weights = curve.counts[segments.rows]
     totals = segments.sums(weights)
     wanted = np.clip(np.round(_BINS[1] * totals / totals.sum()), *_BINS)

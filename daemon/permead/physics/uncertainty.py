@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from permead.signals.arrays import Floats
+
+SIGMAS = 3
+"""Standard deviations that noise hardly ever reaches."""
 _Z = {0.95: 1.959964, 0.997: 2.967738}
 _FEW = {0.95: (12.706, 4.303, 3.182), 0.997: (212.2, 18.216, 8.891)}
 _FREQUENCIES = (np.arange(400) + 0.5) * 0.1
@@ -91,9 +94,7 @@ def half_width(random: Sequence[tuple[float, float]], limits: Sequence[float]) -
     return width * total * student(dof) / _Z[0.95]
 
 
-def half_width_of_mixture(
-    weights: NDArray[np.float64], means: NDArray[np.float64], spreads: NDArray[np.float64]
-) -> float:
+def half_width_of_mixture(weights: Floats, means: Floats, spreads: Floats) -> float:
     """How far from zero 95 % of a weighted sum of normal distributions lies."""
     matters = weights > 1e-4 * weights.max()
     weights, means, spreads = weights[matters], np.abs(means[matters]), spreads[matters] + 1e-300

@@ -1,15 +1,15 @@
 """Fits the water balance  V = V₀ + G·∫h dt + Σ cⱼ·termⱼ  to a record, with an honest error on G.
 
-V₀ is new in each unbroken stretch. Each nuisance term has a normal prior, so one that the record
+V₀ is new in each unbroken segment. Each nuisance term has a normal prior, so one that the record
 cannot pin down widens the error. Terms that most rigs lack, such as a badly wrong zero, are
 alternatives with a small prior chance, and so are the colours that the noise may have. Every
 combination is fitted, and they are averaged by how well each explains the record.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,13 +17,16 @@ from permead.physics.noise import CHANCES, Curve, Noise, Segments, spectra_at, t
 from permead.physics.uncertainty import Estimate, half_width_of_mixture
 from permead.signals.arrays import Floats, Ints, Mask
 
+Name = TypeVar("Name")
+"""Of a kind of term."""
+
 _FEW = 10
 _ASSUMED_DOF = 4
 """With under ten intervals, the assumed noise counts for up to four more."""
 
 
-class Term(NamedTuple):
-    name: str
+class Term(NamedTuple, Generic[Name]):
+    name: Name
     column: Floats
     """The volume that it adds at each reading, at one standard deviation of its prior."""
     chance: float = 1.0
@@ -32,17 +35,17 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Generic[Name]):
     conductance: Estimate
     """G, with the error that noise alone gives it."""
-    errors: dict[str, float]
+    errors: dict[Name, float]
     """What each kind of term adds to that, as one standard deviation."""
-    volumes: dict[str, Floats]
+    volumes: dict[Name, Floats]
     """What each kind of term is found to add at each reading."""
     gain: float
     noise: Noise
 
-    def without(self, curve: Curve, *names: str) -> Curve:
+    def without(self, curve: Curve, *names: Name) -> Curve:
         found = [self.volumes[name] for name in names if name in self.volumes]
         return curve._replace(volume=curve.volume - sum(found))
 
@@ -93,15 +96,16 @@ def fit_balance(
     curve: Curve,
     used: Mask,
     assumed_noise: float,
-    terms: Sequence[Term],
-    bends: Sequence[Term] = (),
-    transients: Sequence[Term] = (),
-) -> Fit:
-    """`used` marks intervals. At most one of the `bends` holds, and one of the `transients`."""
-    none = np.zeros(len(curve.t))
+    terms: Sequence[Term[Name]],
+    alternatives: Mapping[Name, Sequence[Term[Name]]] | None = None,
+) -> Fit[Name]:
+    """`used` marks intervals. The `alternatives` are two sets, bends and then transients, by the
+    name that their error gets. At most one of each set holds.
+    """
+    none, kinds = np.zeros(len(curve.t)), list(alternatives or ())
     bends, transients = (
-        [Term("", none, 1 - sum(each.chance for each in kind)), *kind]
-        for kind in (bends, transients)
+        [Term(None, none, 1 - sum(each.chance for each in kind)), *kind]
+        for kind in (alternatives.values() if alternatives else ((), ()))
     )
     every = [*terms, *bends, *transients]
     columns = np.stack([curve.drive, *(each.column for each in every), curve.volume], axis=1)
@@ -128,14 +132,12 @@ def fit_balance(
     for _ in range(3):
         solved = _solve(gram, variance, 1 + len(terms), len(bends))
         variances = (solved.squares + floor) / dof
-        measurement = chances - (solved.log_determinant + dof * np.log(variances)) / 2
-        best = measurement.reshape(len(gram), -1).argmax(axis=1)
-        prior_scale, variance = (
-            variance,
-            variances.reshape(len(gram), -1)[np.arange(len(gram)), best],
-        )
-    measurement += np.log(CHANCES)[:, None, None]
-    chance = np.exp(measurement - measurement.max())
+        evidence = chances - (solved.log_determinant + dof * np.log(variances)) / 2
+        best = evidence.reshape(len(gram), -1).argmax(axis=1)
+        prior_scale = variance
+        variance = variances.reshape(len(gram), -1)[np.arange(len(gram)), best]
+    evidence += np.log(CHANCES)[:, None, None]
+    chance = np.exp(evidence - evidence.max())
     chance /= chance.sum()
     of_colour = chance.sum(axis=(1, 2))
 
@@ -151,7 +153,7 @@ def fit_balance(
     of_noise = of_noise * variance / prior_scale + (1e-9 * value) ** 2 + 1e-300
     logs = np.log(of_noise)
     dof = max(min(dof, 3.0), 2 / (of_colour @ (logs - of_colour @ logs) ** 2 + 2 / dof))
-    squares = {"": math.exp(of_colour @ logs)}
+    noise_square, squares = math.exp(of_colour @ logs), dict[Name, float]()
     for term, part in zip(terms, (of_colour @ parts).tolist(), strict=True):
         squares[term.name] = squares.get(term.name, 0.0) + part
     sizes = np.concatenate(
@@ -161,20 +163,20 @@ def fit_balance(
             (chance * solved.transient).sum(axis=(0, 1)),
         ]
     )
-    volumes: dict[str, Floats] = {}
+    volumes: dict[Name, Floats] = {}
     for term, coefficient in zip(every, sizes.tolist(), strict=True):
-        volumes[term.name] = volumes.get(term.name, none) + coefficient * term.column
-    del volumes[""]
+        if term.name is not None:
+            volumes[term.name] = volumes.get(term.name, none) + coefficient * term.column
     # What the alternatives add goes to the likelier kind of them.
-    rest = total**2 - sum(squares.values())
+    rest = total**2 - sum([noise_square, *squares.values()])
     if rest > 0 and chance.size > len(gram):
-        squares["bend" if chance[:, 0].sum() <= chance[:, :, 0].sum() else "storage"] = rest
+        squares[kinds[0 if chance[:, 0].sum() <= chance[:, :, 0].sum() else 1]] = rest
     errors = {name: math.sqrt(square) for name, square in squares.items()}
     scaled = (chance * variances).sum(axis=(1, 2)) / level
     wander = math.sqrt(float(scaled @ ((spectra - 1) * white).mean(axis=1)))
     scatter = math.sqrt(float(scaled @ (spectra * white).mean(axis=1)))
     return Fit(
-        Estimate(value, errors.pop(""), float(dof)),
+        Estimate(value, math.sqrt(noise_square), float(dof)),
         errors,
         volumes,
         float((chance * gains).sum()),

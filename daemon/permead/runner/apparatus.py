@@ -10,11 +10,11 @@ from permead.errors import NotFoundError
 from permead.methods.apparatus.fits import Measured
 from permead.methods.apparatus.machine import typed
 from permead.methods.apparatus.phases import GUIDES, Procedure
-from permead.methods.apparatus.plan import head_roles, procedures_for
+from permead.methods.apparatus.plan import procedures_for
 from permead.methods.apparatus.readings import TO_SI
 from permead.methods.apparatus.result import APPARATUS_CHECK
 from permead.methods.apparatus.zero import LEVELLING_M, WEATHER_M, is_absolute
-from permead.methods.machine import Source
+from permead.methods.machine import Source, head_roles
 from permead.methods.registry import METHODS, is_of, method_named, methods_of
 from permead.records import Document
 from permead.runner.interruptions import bench_changes

@@ -7,7 +7,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-_MEDIAN_OF_NORMAL = 0.6745
+MEDIAN_OF_NORMAL = 0.6745
 """The median of |x| for a unit normal distribution."""
 
 
@@ -25,7 +25,7 @@ def median(values: Floats) -> float:
 
 def deviation(residuals: Floats) -> float:
     """A standard deviation that outliers do not move."""
-    return median(np.abs(residuals)) / _MEDIAN_OF_NORMAL
+    return median(np.abs(residuals)) / MEDIAN_OF_NORMAL
 
 
 def scatter(values: Floats) -> float:

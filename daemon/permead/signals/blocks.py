@@ -27,6 +27,8 @@ _COARSEST = 0.03
 _GAP_INTERVALS = 10
 _LEAST_GAP_S = 2.0
 """Readings are missing after ten usual intervals, but not before a link has had its retry."""
+_EARLIER = 6
+"""The intervals from which the usual one is taken, so that a logger may change its pace."""
 
 
 class Blocks(NamedTuple):
@@ -60,10 +62,9 @@ class Blocks(NamedTuple):
     def gaps(self) -> tuple[Floats, Floats]:
         """When readings stopped, and when they came again."""
         waits = self.first[1:] - self.last[:-1]
-        earlier = 6
-        long = np.flatnonzero(waits[earlier:] > _LEAST_GAP_S) + earlier
+        long = np.flatnonzero(waits[_EARLIER:] > _LEAST_GAP_S) + _EARLIER
         # The second longest, so that one gap does not hide the next.
-        usual = np.sort(waits[long[:, None] - np.arange(1, earlier + 1)], axis=1)[:, -2]
+        usual = np.sort(waits[long[:, None] - np.arange(1, _EARLIER + 1)], axis=1)[:, -2]
         found = long[waits[long] > _GAP_INTERVALS * usual]
         return self.last[found], self.first[found + 1]
 

@@ -6,7 +6,7 @@ a change well beyond the noise, since leaving out noise of one sign would bias t
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,16 +24,20 @@ from permead.signals.arrays import (
     sums_over,
 )
 
+Cause = TypeVar("Cause")
+
 _NEIGHBOURS = 3
 """On each side. They give the usual rate even beside a knock, which spoils two intervals."""
 _JUMP_DEVIATIONS = 12
 """Of an interval's noise. Noise that wanders goes back by far more than one interval shows."""
-_FEW_INTERVALS = 30
-"""Among fewer, refills can pass for noise, so a tenth of the range is always a jump."""
+_FEW_INTERVALS, _JUMPS_IN_RANGE = 30, 10
+"""Among fewer, refills can pass for noise, so the range over the second is always a jump."""
 BY_EYE_S = 3 * 3600.0
 """Readings this far apart were taken by eye, and much can have happened between them."""
-_BURSTS = 3
+FEWEST_BURSTS = 3
 """So many like steps are how a siphon or a counter shows its water. Fewer are accidents."""
+_BURSTS_HELD, _BURSTS_AT_ONCE = 2, 4
+"""The most that a siphon holds back in a steady flow, and may give in one interval. Empirical."""
 _LONGEST_BURST_S = 30.0
 """A siphon empties in seconds; a valve is left open for longer."""
 _DWELL_DEVIATIONS = 8
@@ -51,7 +55,7 @@ _OUTLIER_SHARE = 0.03
 """An interval is an outlier beyond both. Timing by hand or a jittering clock gives 1 to 2 %."""
 _CANCELS = 1 / 3
 """Two intervals share one odd reading where the second takes back this much of the first."""
-_LATE = (3, 0.25)
+_LATE_DEVIATIONS, _LATEST_S = 3, 0.25
 """A reading that is out by over so many deviations, yet by under these seconds of flow, was
 stamped late by a busy computer. It is put back on the line, which does less harm than a break."""
 
@@ -105,7 +109,7 @@ def find_flow(total: Total, unknown: Mask, surge: float = 0.0) -> Flow:
     surplus = gains - running_median(gains / spans, _NEIGHBOURS) * spans
     noise = max(deviation(surplus), total.noise * 2**0.5)
     if len(gains) < _FEW_INTERVALS:
-        noise = min(noise, float(np.ptp(total.value)) / 10 / _JUMP_DEVIATIONS)
+        noise = min(noise, float(np.ptp(total.value)) / _JUMPS_IN_RANGE / _JUMP_DEVIATIONS)
     if not total.jumps_ahead and median(seconds) > BY_EYE_S:
         noise = min(noise, total.least_change)  # the rest is the room, and top-ups
     room = np.minimum(total.room_rate * seconds, total.room_range)
@@ -116,16 +120,18 @@ def find_flow(total: Total, unknown: Mask, surge: float = 0.0) -> Flow:
     tolerance = max(
         total.least_change,
         _DWELL_DEVIATIONS * noise,
-        2 * burst,
+        _BURSTS_HELD * burst,
         float((np.maximum.accumulate(stitched) - stitched).max()),
         min(total.room_range, total.room_rate * float(seconds @ candidates)),
     )
     stopped, slowed = _stops(total, candidates, tolerance)
     if size := _burst_between_stops(total, candidates, stopped):
-        burst, tolerance = size, max(tolerance, 2 * size)
+        burst, tolerance = size, max(tolerance, _BURSTS_HELD * size)
         stopped, slowed = _stops(total, candidates, tolerance)
     candidates &= ~stopped
-    odd, spikes = _outliers(total, candidates, max(total.least_change, 4 * burst), room, surge)
+    odd, spikes = _outliers(
+        total, candidates, max(total.least_change, _BURSTS_AT_ONCE * burst), room, surge
+    )
     steady = candidates & ~odd
     starts, stops = runs_of(stopped)
     # Readings that are only trimmed from the end of a flow are no pause.
@@ -149,9 +155,8 @@ def _jumps(total: Total, surplus: Floats, noise: float, room: Floats) -> tuple[M
         return jumped, int(is_reset.sum()), 0.0
 
     jumped |= surplus > least + room + (_STOPPED - 1) * np.abs(gains - surplus)
-    if (
-        length >= _FEW_INTERVALS and median(np.diff(total.t)) < _LONGEST_BURST_S
-    ):  # a pan swings for a moment
+    # A pan swings for a moment.
+    if length >= _FEW_INTERVALS and median(np.diff(total.t)) < _LONGEST_BURST_S:
         starts, stops = runs_of(jumped)
         jumped = mask_of(length, starts - 1, stops + _NEIGHBOURS)
     starts, stops = runs_of(jumped)
@@ -160,7 +165,7 @@ def _jumps(total: Total, surplus: Floats, noise: float, room: Floats) -> tuple[M
     steps, in_steps = surplus[jumped & (surplus > least)], net[~is_loss].sum()
     # A beaker that is put back steps once for each emptying, and a knock gains nothing.
     is_water = in_steps > max((1 + is_loss.sum()) * 2 * median(steps), float(gains @ ~jumped))
-    if len(steps) < _BURSTS or not is_water:
+    if len(steps) < FEWEST_BURSTS or not is_water:
         return jumped, int(is_loss.sum()), 0.0
     # Bursts may follow each other so closely that their disturbances join.
     burst = min(median(net[is_gain]), quantile(steps, 0.9)) if is_gain.any() else median(steps)
@@ -227,7 +232,7 @@ def _burst_between_stops(total: Total, candidates: Mask, stopped: Mask) -> float
     """The water of one burst, where the flow comes in many short ones. Else 0."""
     starts, stops = runs_of(stopped)
     is_inner = sums_over(~candidates, starts[:-1], stops[1:]) == 0
-    if is_inner.sum() < max(_BURSTS, 2 * len(runs_of(candidates)[0])):
+    if is_inner.sum() < max(FEWEST_BURSTS, 2 * len(runs_of(candidates)[0])):
         return 0.0
     # From the last still reading to the next one.
     begins, ends = stops[:-1][is_inner] - 1, starts[1:][is_inner] + 1
@@ -252,8 +257,8 @@ def _outliers(
 
     is_joined = np.diff(chosen) == 1
     line = running_total(gains - drives * gains.sum() / drives.sum())
-    off, late = (line - running_median(line, _NEIGHBOURS))[1:-1], _LATE[1] * expected / seconds
-    is_late = is_joined & (np.abs(off) > _LATE[0] * noise) & (np.abs(off) < late[1:])
+    off, late = (line - running_median(line, _NEIGHBOURS))[1:-1], _LATEST_S * expected / seconds
+    is_late = is_joined & (np.abs(off) > _LATE_DEVIATIONS * noise) & (np.abs(off) < late[1:])
     is_late[: _NEIGHBOURS - 1] = is_late[1 - _NEIGHBOURS :] = False
     spikes[chosen[1:]] = off * is_late * (len(chosen) >= _FEW_INTERVALS)
     misses -= np.diff(spikes)[chosen]
@@ -261,7 +266,7 @@ def _outliers(
 
     # What happens often is the instrument's way. Each flow may have an odd first and last interval.
     starts = runs_of(candidates)[0]
-    rare = (_BURSTS + 2 * len(starts)) / len(chosen)
+    rare = (FEWEST_BURSTS + 2 * len(starts)) / len(chosen)
     usual = max(noise, quantile(sizes, max(0.5, 1 - rare)) / 2)
     # The rate of short neighbours says little about a long interval.
     reach = np.maximum(1.0, drives / running_median(drives, _NEIGHBOURS))
@@ -284,7 +289,7 @@ def ends_of_bursts(t: Floats, values: Floats, flow: Flow) -> Ints:
     return stops[(values[stops] - values[starts] > flow.burst / 4) & (flow.burst > 0)]
 
 
-def periods_of(steady: Mask, causes: Mapping[str, Mask]) -> tuple[Ints, list[str | None]]:
+def periods_of(steady: Mask, causes: Mapping[Cause, Mask]) -> tuple[Ints, list[Cause | None]]:
     """Numbers the steady intervals, anew after each of these causes, and says which ended each."""
     cause = np.zeros(len(steady), dtype=np.intp)
     for number, each in enumerate(causes.values(), start=1):

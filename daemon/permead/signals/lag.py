@@ -12,7 +12,7 @@ _LONGEST_LAG_S = 0.8
 """A damped transducer or a filtered input lags by 0.2 to 0.6 s."""
 _QUICK_S = 30.0
 """The time constant of a fall. In a slower one a lag moves k by under 1 %."""
-_BETTER = (0.5, 12)
+_MOST_LEFT, _LEAST_GAIN = 0.5, 12
 """A lag must halve the squared residuals, and by this many times what jitter alone would make."""
 _MOST_FALLS = 6
 """They are enough to find the lag. It is then taken out of all."""
@@ -45,9 +45,8 @@ class _Fall:
             faster = self.curves(self.t - opened, rate * 1.001, lag)[0]
             slopes = np.stack([(read - true) / lag, (faster - read) * 1000], axis=2)
             normal = slopes.transpose(0, 2, 1) @ slopes + 1e-12 * np.eye(2)
-            step = np.linalg.solve(
-                normal, slopes.transpose(0, 2, 1) @ (self.head - read)[..., None]
-            )
+            misses = (self.head - read)[..., None]
+            step = np.linalg.solve(normal, slopes.transpose(0, 2, 1) @ misses)
             opened = opened + step[:, 0].clip(-1, 1)
             rate = rate * np.exp(step[:, 1].clip(-0.3, 0.3))
         read = self.curves(self.t - opened, rate, lag)[0]
@@ -67,8 +66,8 @@ def lag_error(t: Floats, head: Floats, broken: Mask, tolerance: float) -> Floats
         return None
     lags = np.linspace(1e-3, _LONGEST_LAG_S, 41)
     squares = np.sum([fall.fitted(lags)[2] for fall in first], axis=0)
-    least_gain = _BETTER[1] * (JITTER_S * first[0].rate * first[0].top) ** 2
-    if squares.min() > min(_BETTER[0] * squares[0], squares[0] - least_gain):
+    least_gain = _LEAST_GAIN * (JITTER_S * first[0].rate * first[0].top) ** 2
+    if squares.min() > min(_MOST_LEFT * squares[0], squares[0] - least_gain):
         return None
     error, lag = np.zeros(len(t)), lags[[squares.argmin()]]
     for span in spans:

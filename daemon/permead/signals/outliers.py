@@ -1,4 +1,4 @@
-"""Slips of the pen. Among few readings, one of them would pass for the soil."""
+"""Misread or mistyped values. Among few readings, one of them would pass for the soil."""
 
 import math
 
@@ -10,6 +10,8 @@ _WINDOW = 7
 """Readings: the one in question, and enough beside it to show a line and its scatter."""
 _LEAST_OUTLIER = 0.02
 """As a share of the scale. A wrong last digit is less, and does no harm."""
+_LEAST_SCATTER, _MOST_SCATTER = 0.001, 0.04
+"""Of the scale. Neighbours that agree better do so by luck, and those far worse are no line."""
 _CLEAR = 8
 """Times the others' largest scatter. Their few residuals understate the noise."""
 _UNEVEN = 1.5
@@ -21,7 +23,7 @@ _LIKE_RATES = 0.15
 def misread(t: Floats, values: Floats, rows: range, scale: float | None) -> list[int]:
     """Which of these rows lie far off the line of their neighbours.
 
-    The values rise. `scale` is what a slip is a share of; None takes the rise of the neighbours.
+    The values rise. `scale` is what an error is a share of; None takes the rise of the neighbours.
     """
     found = {}
     for row in rows:
@@ -53,10 +55,10 @@ def _clearness(x: Floats, y: Floats) -> float:
     centred = x - x.mean()
     slope = float(centred @ y / (centred @ centred))
     miss = float(y.mean() - slope * x.mean())
-    spread = max(float(np.abs(y - slope * x - miss).max()), _LEAST_OUTLIER / 20)
+    spread = max(float(np.abs(y - slope * x - miss).max()), _LEAST_SCATTER)
     leverage = 1 / len(x) + x.mean() ** 2 / (centred @ centred)
     clearness = abs(miss) / spread / math.sqrt(1 + leverage)
-    if clearness < _CLEAR or abs(miss) < _LEAST_OUTLIER or spread > 2 * _LEAST_OUTLIER:
+    if clearness < _CLEAR or abs(miss) < _LEAST_OUTLIER or spread > _MOST_SCATTER:
         return 0.0
     is_on_bend = abs(np.linalg.lstsq(np.vander(x, 3), y)[0][2]) < abs(miss) / 2
     return 0.0 if is_on_bend else clearness

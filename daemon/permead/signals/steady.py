@@ -1,4 +1,4 @@
-"""Cuts a signal that is set by hand, such as a tank's head, into the levels at which it stood."""
+"""Finds where a signal that is set by hand, such as a tank's head, stood steady at a level."""
 
 import math
 
@@ -13,14 +13,17 @@ _RIPPLE_WIDTH = 5
 """Times the usual change over that lag. It holds a saw-tooth, a pump's pulse or normal noise."""
 _DRIFT_MARGIN = 3
 """A change up to this many times the record's usual drift is that drift, and no new level."""
-_PASSING = 0.1
-"""A signal that moves on within this share of the longest level's time was only on its way."""
-_REAL_CHANGE = 0.05
-"""No sensor's noise moves the mean of a tenth of its readings by this share."""
+_PASSING, _CREEP = 0.1, 0.25
+"""A signal was only on its way if it moves on within this share of the longest level's time, and
+crept meanwhile by this share of what a level may move by."""
+_PARTS, _REAL_CHANGE = 10, 0.05
+"""No sensor's noise moves the mean of one of so many parts of its readings by this share."""
 _WANDERING = 25
 """Noise with a memory of 15 readings moves their mean this much more than neighbours suggest."""
 _FEW_READINGS = 8
 """Among fewer, a single odd one may be a level of its own."""
+DIVISIONS = 2.5
+"""A display that hovers may move by two divisions with nothing happening."""
 
 
 def find_steady_levels(
@@ -36,7 +39,7 @@ def find_steady_levels(
     begins, ends, values = blocks.first[starts], blocks.last[lasts], blocks.value
     means = np.add.reduceat(values, starts) / (lasts - starts + 1)
     held = (ends - begins) * (means > lowest)
-    has_moved = np.abs(values[lasts] - values[starts]) > share * means / 4
+    has_moved = np.abs(values[lasts] - values[starts]) > _CREEP * share * means
     is_held = (held > 0) & ~(has_moved & (held < _PASSING * held.max()))
     # Two channels are not read at the very same moments.
     slack = 2 * (ends[-1] - begins[0]) / blocks.counts.sum()
@@ -77,7 +80,7 @@ def _length_of_level(values: Floats, tolerance: Floats) -> int:
 
 def error_of_mean(values: Floats) -> float:
     """From the means of parts, which holds for noise that wanders. 0 where they really differ."""
-    means = np.array([part.mean() for part in np.array_split(values, min(len(values), 10))])
+    means = np.array([part.mean() for part in np.array_split(values, min(len(values), _PARTS))])
     if len(means) < 3 or np.ptp(means) > _REAL_CHANGE * abs(means.mean()):
         return 0.0
     of_parts = float(np.diff(means).std()) / math.sqrt(2 * len(means))
@@ -93,4 +96,4 @@ def unresolved(values: Floats, division: float, coarsest: float) -> float:
     digits = (coarsest / 10**power for power in range(3) if coarsest)
     is_round = (step for step in digits if abs(math.remainder(median(values), step)) < 1e-9 * step)
     division = division or (0.0 if spread else next(is_round, 0.0))
-    return division / 2 if spread < division / 2 else division / 4 * (spread < 2.5 * division)
+    return division / 2 if spread < division / 2 else division / 4 * (spread < DIVISIONS * division)

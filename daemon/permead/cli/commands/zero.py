@@ -6,7 +6,7 @@ from urllib.parse import quote
 from permead.cli.client import call
 from permead.cli.common import add_config, add_json, print_json
 from permead.errors import InputError
-from permead.methods.apparatus.plan import head_roles
+from permead.methods.machine import head_roles
 from permead.runner.apparatus import checks_on_record
 from permead.settings.bench import Bench, read_bench
 from permead.settings.table import suggest

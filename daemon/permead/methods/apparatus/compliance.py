@@ -5,7 +5,6 @@ import math
 from permead.methods.apparatus.fits import Level, Measured, level_of
 from permead.methods.apparatus.machine import STILL_M, Check, Outcome, too_few_readings, typed
 from permead.methods.apparatus.phases import Phase, Seen
-from permead.methods.apparatus.plan import Plan
 from permead.methods.apparatus.result import Measurement
 from permead.methods.findings import Finding
 from permead.records import Document
@@ -14,16 +13,13 @@ LEAST_RISE = 0.2
 """Of the rise in a rigid standpipe. Less is a stray drop, and the water is still to come."""
 LARGEST_COMPLIANCE_M2 = 3e-6
 """Three times that of soft tubing. More is trapped air, or water that never got in."""
-_ML_M = 1e6
 
 
 class Compliance(Check):
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self._seen: Level | None = None
-        self._before: Level | None = None
+    _seen: Level | None = None
+    _before: Level | None = None
 
-    def words(self) -> Document:
+    def placeholders(self) -> Document:
         return {"volume": f"{1e6 * self.plan.volume.value:.4g} mL"}
 
     def observe(self) -> Seen | None:
@@ -46,7 +42,7 @@ class Compliance(Check):
         figures = Measurement(compliance_m2=None, compliance_limit_m2=None, rise_m=None)
         figures["volume_m3"] = plan.volume.value
         if self.phase != Phase.DONE or self._seen is None or self._before is None:
-            return Outcome(figures, None, [self._why_not()])
+            return Outcome(figures, None, [self._failure()])
         rise = self._seen.value - self._before.value
         whole = plan.volume.value / rise
         shares = (
@@ -65,12 +61,12 @@ class Compliance(Check):
             findings.append(Finding("rise-too-great", "error", message))
         elif found - limit > LARGEST_COMPLIANCE_M2:
             message = (
-                f"{_ML_M * found:.1f} mL/m is more than tubing takes up. Flush out trapped air, "
+                f"{1e6 * found:.1f} mL/m is more than tubing takes up. Flush out trapped air, "
                 "check the standpipe's size, and see that all the water goes in."
             )
             findings.append(Finding("compliance-implausible", "warning", message))
         figures |= {"compliance_m2": compliance.value, "compliance_limit_m2": limit, "rise_m": rise}
-        return Outcome(figures, typed(compliance, _ML_M, "mL/m"), findings)
+        return Outcome(figures, typed(compliance, 1e6, "mL/m"), findings)
 
     def _has_risen(self) -> bool:
         if self.phase == Phase.MEASURING or self._seen is None or self._before is None:
@@ -78,7 +74,7 @@ class Compliance(Check):
         rigid = self.plan.volume.value / self.plan.standpipe.value
         return self._seen.value - self._before.value > LEAST_RISE * rigid
 
-    def _why_not(self) -> Finding:
+    def _failure(self) -> Finding:
         if self._seen is None:
             return too_few_readings("the level")
         if self.phase == Phase.ADD_WATER:

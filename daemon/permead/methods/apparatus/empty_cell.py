@@ -21,8 +21,8 @@ STEADY_M, STEADY_SHARE = 0.001, 0.05
 """Head and flow are means over one window, so a head that wavers by this much does no harm."""
 FLOW_KNOWN_TO = 0.05
 """A window goes on until its flow is known this well, since the loss is a part of the head."""
-LONGEST_WINDOW = 6
-"""In windows. A flow that is still not known is changing, and is measured afresh."""
+REFIT_AFTER, LONGEST_WINDOW = 0.5, 6
+"""In windows: when a flow is fitted again, and when it must be changing, and is measured afresh."""
 DISTINCT_FLOWS = 1.5
 """Flows that are closer than this ratio say nothing about how the loss grows."""
 EMPTIED_M3 = 1e-6
@@ -33,12 +33,14 @@ LARGEST_RESISTANCE_S_M2 = 1e7
 """10 m of head for 1 mL/s: over ten times that of fine stones, and as much as a silt's."""
 LEAST_TOP_M = 0.1
 """The lowest part of a shorter fall is lost in the zero."""
-FALL = (0.9, 0.15)
+TIMED_FROM, TIMED_TO = 0.9, 0.15
 """The shares of the full head between which a fall is timed. Above it, the valve is opening."""
 REFILL = 0.1
 """A rise by this share of the full head is a refill, and no noise."""
 FEWEST_IN_A_PART = 5
 """A curve of three terms, and two readings to judge it by."""
+RATE_KNOWN_TO = 0.5
+"""A part whose rate is less sure stood still, as where the valve was shut again. Empirical."""
 
 
 class Point(NamedTuple):
@@ -136,21 +138,15 @@ class EmptyCellFlows(EmptyCell):
         "asks for the next, and see that the outflow is caught."
     )
 
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self._flows: list[float] = []
-        self._seen: tuple[Measured, Measured] | None = None
-        self._look_after = 0.0
+    _seen: tuple[Measured, Measured] | None = None
+    _next_fit_at = 0.0
 
     def roles(self) -> tuple[str, ...]:
         return (*self.channels.head_roles, "outflow")
 
-    def words(self) -> Document:
-        return {
-            "kept": len(self.points),
-            "next": len(self.points) + 1,
-            "flows": self.plan.test.flows,
-        }
+    def placeholders(self) -> Document:
+        kept = len(self.points)
+        return {"kept": kept, "next": kept + 1, "flows": self.plan.test.flows}
 
     def observe(self) -> Seen | None:
         if self.phase == Phase.WAITING:
@@ -159,17 +155,18 @@ class EmptyCellFlows(EmptyCell):
         is_total = self.plan.units["outflow"] in TOTALS
         if is_total and outflow.previous[1] - outflow.last[1] > EMPTIED_M3:
             return Seen.DISTURBED
-        if not self.is_window_full or (heads.last[0] < self._look_after and not self.is_stopped):
+        if not self.is_window_full or (heads.last[0] < self._next_fit_at and not self.is_stopped):
             return None
         level, flow = level_of(heads, self.channels.head_step), self.flow()
         head = Measured(level.value - self.plan.zero.value, level.limit)
         if level.movement > STEADY_M + STEADY_SHARE * abs(head.value):
             return Seen.MOVING
         if flow is None or flow.value < LEAST_FLOW_M3_S or flow.limit > FLOW_KNOWN_TO * flow.value:
-            self._look_after = heads.last[0] + self.plan.duration / 2
+            self._next_fit_at = heads.last[0] + REFIT_AFTER * self.plan.duration
             is_hopeless = heads.span > LONGEST_WINDOW * self.plan.duration
             return Seen.MOVING if is_hopeless and flow else None
-        if any(1 / DISTINCT_FLOWS < flow.value / each < DISTINCT_FLOWS for each in self._flows):
+        ratios = [flow.value / each.flow.value for each in self.points]
+        if any(1 / DISTINCT_FLOWS < ratio < DISTINCT_FLOWS for ratio in ratios):
             return Seen.SAME_FLOW
         self._seen = head, flow
         return Seen.ENOUGH if len(self.points) + 1 == self.plan.test.flows else Seen.NEW_FLOW
@@ -177,7 +174,6 @@ class EmptyCellFlows(EmptyCell):
     def keep(self) -> None:
         if self._seen:
             head, flow = self._seen
-            self._flows.append(flow.value)
             limit = math.hypot(flow.limit, self.plan.outflow_gain * flow.value)
             self.add_point(head, Measured(flow.value, limit))
 
@@ -188,9 +184,7 @@ class EmptyCellFall(EmptyCell):
         "is too quick, use a wider standpipe, or a shorter interval for the head's instrument."
     )
 
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self._top = self._lowest = 0.0
+    _top = _lowest = 0.0
 
     def observe(self) -> Seen | None:
         if self.channels.head.latest is None:
@@ -201,18 +195,18 @@ class EmptyCellFall(EmptyCell):
             return Seen.READY if head >= LEAST_TOP_M else None
         if self.phase == Phase.OPEN_VALVE:
             self._top, self._lowest = max(self._top, head), head
-            return Seen.MOVING if head < FALL[0] * self._top else None
+            return Seen.MOVING if head < TIMED_FROM * self._top else None
         self._lowest = min(self._lowest, head)
         if head - self._lowest > REFILL * self._top:
             return Seen.DISTURBED
-        is_over = head <= FALL[1] * self._top or self.is_stopped
+        is_over = head <= TIMED_TO * self._top or self.is_stopped
         return Seen.ENOUGH if is_over and self.window.head.count else None
 
     def keep(self) -> None:
         """Each part of the fall gives the head and the flow at its middle."""
         t, heads = self.window.head.means()
         heads = heads - self.plan.zero.value
-        is_timed = heads > FALL[1] * self._top
+        is_timed = heads > TIMED_TO * self._top
         t, heads = t[is_timed], heads[is_timed]
         parts = 3 if len(t) >= 3 * FEWEST_READINGS else 2
         if len(t) < parts * FEWEST_IN_A_PART or heads[0] < DISTINCT_FLOWS**2 * heads[-1]:
@@ -225,8 +219,8 @@ class EmptyCellFall(EmptyCell):
             bend = ((times - times.mean()) / np.ptp(times)) ** 2
             ln_head, rate = regress(times, np.log(own), bend)
             head, drop = math.exp(ln_head), float(own[0] - own[-1])
-            if drop <= step or rate.limit >= -rate.value / 2:
-                continue  # the level stood still, as it does where the valve was shut again
+            if drop <= step or rate.limit >= -RATE_KNOWN_TO * rate.value:
+                continue
             share = math.hypot(rate.limit / rate.value, step / drop, area_share)
             flow = -area * head * rate.value
             self.add_point(Measured(head, step / 2), Measured(flow, share * flow))

@@ -7,15 +7,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from permead.methods.apparatus.fits import FEWEST_READINGS, Measured, rate_of, smooth_rates
-from permead.methods.apparatus.machine import Check, Outcome, too_few_readings, typed
+from permead.methods.apparatus.machine import LEAST_WINDOW, Check, Outcome, too_few_readings, typed
 from permead.methods.apparatus.phases import Phase, Seen
-from permead.methods.apparatus.plan import Plan
-from permead.methods.apparatus.readings import Array, Series
+from permead.methods.apparatus.readings import Series
 from permead.methods.apparatus.result import Measurement
 from permead.methods.apparatus.zero import WEATHER_M, is_absolute
 from permead.methods.findings import Finding
+from permead.physics.room import DAY, ROOM_LAG_S, ROOM_SWING, ZERO_PER_KELVIN
+from permead.signals.arrays import Floats
 
-_HOUR, _ML_H = 3600.0, 1e-6 / 3600
+_ML_H = 1e-6 / 3600
 SHORTEST_WATCH_S = 600.0
 """A check that is stopped sooner was given up, and must not replace a good one."""
 LEAST_HEAD_M = 0.1
@@ -27,17 +28,18 @@ JUMP_WITHIN_S = 120.0
 LARGEST_GAIN_M3_S = 0.01 * _ML_H
 """A drifting zero looks like a small gain. More than this is water that comes in."""
 
-ROOM_SWING_K = 4.0
-"""From night to day, where no thermometer says otherwise."""
-ROOM_RATE_K_S = math.pi * ROOM_SWING_K / (24 * _HOUR)
-WATER_LAG_S = _HOUR
-"""How far the water in a cell is behind the room."""
+ROOM_RATE_K_S = 2 * math.pi * ROOM_SWING / DAY
+"""The steepest that a room's swing from night to day is."""
 THERMOMETER_K = 0.1
 """The change that a thermometer may fail to show."""
 THERMOMETER_COVERS = 0.8
 """A thermometer that was read for less of the watch than this says too little about the room."""
-WEATHER_RATE_M_S = 0.01 / _HOUR
+WEATHER_RATE_M_S = 0.01 / 3600
 """1 hPa an hour, as a head: a front going through."""
+_EXPANSION_M3_K = 200e-6 * 2e-4
+"""Of the 200 mL of water that a cell and its tubes may hold."""
+_ZERO_DRIFT_M3_K = 1e-8
+"""A balance's zero moves by about 0.01 g a kelvin."""
 
 
 class Leak(Check):
@@ -47,12 +49,9 @@ class Leak(Check):
     """In m³/s. More than this is an open valve, or a fault to mend and not to correct for."""
     repeatability: float
     """The share by which the loss in a test differs from the loss in the check."""
-
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self._kept: Outcome | None = None
-        self._lately = (0.0, 0.0)
-        self._was_handled = False
+    _kept: Outcome | None = None
+    _recent = (0.0, 0.0)
+    _was_disturbed = False
 
     @abstractmethod
     def is_ready(self) -> bool: ...
@@ -81,12 +80,12 @@ class Leak(Check):
         if self.phase == Phase.WAITING:
             return Seen.READY
         series = self.watched
-        if self._is_handled():
-            self._was_handled = True
+        if self._is_disturbed():
+            self._was_disturbed = True
             return Seen.DISTURBED
         needed = self.plan.duration
         if self.is_stopped:
-            needed = min(needed / 2, SHORTEST_WATCH_S)
+            needed = min(LEAST_WINDOW * needed, SHORTEST_WATCH_S)
         is_enough = series.count >= FEWEST_READINGS and (series.span >= needed or self.has_fallen())
         return Seen.ENOUGH if is_enough else None
 
@@ -99,10 +98,10 @@ class Leak(Check):
         if not self.is_stopped and self.watched.count >= FEWEST_READINGS:
             return self._measured()
         figures = Measurement(leak_m3_s=None, leak_limit_m3_s=None, watched_s=None)
-        return Outcome(figures | {"temperature_fitted": False}, None, [self.why_not()])
+        return Outcome(figures | {"temperature_fitted": False}, None, [self.failure()])
 
-    def why_not(self) -> Finding:
-        if not self._was_handled:
+    def failure(self) -> Finding:
+        if not self._was_disturbed:
             return too_few_readings("the level")
         message = (
             "The level jumped or rose, and was not then watched for long enough. See that the "
@@ -110,14 +109,14 @@ class Leak(Check):
         )
         return Finding("disturbed", "error", message)
 
-    def _is_handled(self) -> bool:
+    def _is_disturbed(self) -> bool:
         """A jump either way, or a rise within a minute or two, as when water is poured in."""
         series = self.watched
         (then, before), (now, level) = series.previous, series.last
-        if series.count <= 1 or now - self._lately[0] > JUMP_WITHIN_S:
-            self._lately = series.last
+        if series.count <= 1 or now - self._recent[0] > JUMP_WITHIN_S:
+            self._recent = series.last
         has_jumped = now - then <= JUMP_WITHIN_S and abs(level - before) > self._least_jump()
-        return has_jumped or level - self._lately[1] > self._least_jump()
+        return has_jumped or level - self._recent[1] > self._least_jump()
 
     def _least_jump(self) -> float:
         return self.jump + self.scales()[1]
@@ -125,7 +124,7 @@ class Leak(Check):
     def _measured(self) -> Outcome:
         series, (volume, step, per_kelvin) = self.watched, self.scales()
         fits = []
-        for nuisances, unexplained_k_s in _rooms(series, self.window.celsius):
+        for nuisances, unexplained_k_s in _room_models(series, self.window.celsius):
             rate = rate_of(series, step, *nuisances)
             limit = math.hypot(volume * rate.limit, per_kelvin * unexplained_k_s)
             fits.append((limit, -volume * rate.value, bool(nuisances)))
@@ -165,10 +164,6 @@ class StandpipeLeak(Leak):
     jump = 0.02
     largest = 5 * _ML_H  # over a drop a minute
     repeatability = 0.1  # a test's head is not the check's
-    _EXPANSION_M3_K = 200e-6 * 2e-4
-    """Of the 200 mL of water that a cell and its tubes may hold."""
-    _ZERO_DRIFT_M_K = 0.001
-    """Of a transducer with a range of 2 m."""
 
     def is_ready(self) -> bool:
         head = self.channels.head.latest
@@ -176,7 +171,7 @@ class StandpipeLeak(Leak):
 
     def scales(self) -> tuple[float, float, float]:
         area = self.plan.standpipe.value + self.plan.compliance.value
-        return area, self.channels.head_step, self._EXPANSION_M3_K + area * self._ZERO_DRIFT_M_K
+        return area, self.channels.head_step, _EXPANSION_M3_K + area * ZERO_PER_KELVIN
 
     def other_limits(self, loss: float) -> list[float]:
         pipe, series = self.plan.standpipe, self.watched
@@ -188,9 +183,9 @@ class StandpipeLeak(Leak):
         first, last = self.watched.first[1], self.watched.last[1]
         return first - last > ENOUGH_FALL * abs(first - self.plan.zero.value)
 
-    def why_not(self) -> Finding:
+    def failure(self) -> Finding:
         if self.channels.head.latest is None or self.is_ready():
-            return super().why_not()
+            return super().failure()
         message = "The standpipe was empty. Shut the valve, fill it, and repeat the check."
         return Finding("no-head", "error", message)
 
@@ -199,8 +194,6 @@ class BeakerLeak(Leak):
     jump = 1e-6
     largest = 2 * _ML_H  # ten times what evaporates from an open beaker
     repeatability = 0.2  # evaporation follows humidity and draughts
-    _ZERO_DRIFT_M3_K = 1e-8
-    """A balance's zero moves by about 0.01 g a kelvin."""
 
     @property
     def watched(self) -> Series:
@@ -213,22 +206,22 @@ class BeakerLeak(Leak):
         return self.channels.outflow.latest is not None
 
     def scales(self) -> tuple[float, float, float]:
-        return 1.0, self.channels.outflow_step, self._ZERO_DRIFT_M3_K
+        return 1.0, self.channels.outflow_step, _ZERO_DRIFT_M3_K
 
 
-def _rooms(level: Series, celsius: Series) -> Iterator[tuple[list[Array], float]]:
+def _room_models(level: Series, celsius: Series) -> Iterator[tuple[list[Floats], float]]:
     """Ways to allow for the room: the terms to fit, and the warming in K/s that they could miss."""
-    usual = min(ROOM_RATE_K_S, ROOM_SWING_K / level.span)
+    usual = min(ROOM_RATE_K_S, 2 * ROOM_SWING / level.span)
     if celsius.count < FEWEST_READINGS or celsius.span < THERMOMETER_COVERS * level.span:
         yield [], usual
         return
     t, (read_at, read) = level.means()[0], celsius.means()
     shown = float(np.ptp(read)) / level.span
-    at_most = (shown + THERMOMETER_K / level.span) * (1 + WATER_LAG_S / level.span)
+    at_most = (shown + THERMOMETER_K / level.span) * (1 + ROOM_LAG_S / level.span)
     warming = min(at_most, max(usual, shown))
     yield [], warming
     room = np.interp(t, read_at, read)
-    terms = np.column_stack([room, WATER_LAG_S * smooth_rates(t, room, WATER_LAG_S)])
+    terms = np.column_stack([room, ROOM_LAG_S * smooth_rates(t, room, ROOM_LAG_S)])
     # Only what is not a straight line in time can tell the room from a leak, and only as far as
     # it stands out of the thermometer's own steps.
     line = np.column_stack([np.ones(len(t)), t - t.mean()])

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from typing import Any, NamedTuple
 
 from permead.methods.apparatus.fits import FEWEST_READINGS, Measured, level_of, rate_of
-from permead.methods.apparatus.phases import GUIDES, TRANSITIONS, Action, Phase, Procedure, Seen
+from permead.methods.apparatus.phases import GUIDES, KEPT, TRANSITIONS, Phase, Seen
 from permead.methods.apparatus.plan import TOTALS, Plan
 from permead.methods.apparatus.readings import Channels, Series, Window
 from permead.methods.apparatus.result import Figures, Measurement
@@ -14,10 +14,12 @@ from permead.methods.machine import Machine
 from permead.records import Document, Event, Frame
 from permead.settings.apparatus import CHECKS
 
-PATIENCE_S = 3600.0
+LONGEST_WAIT_S = 3600.0
 """A live check that waits this long for its operator has been forgotten, and frees its rig."""
 STILL_M = 0.0005
 """A level whose quarters of a window differ by less is at rest: half of what the eye can read."""
+LEAST_WINDOW = 0.5
+"""The share of a window that will do at a stop, or at the end of a log. Empirical."""
 
 
 class Outcome(NamedTuple):
@@ -51,14 +53,13 @@ class Check(Machine):
     @abstractmethod
     def observe(self) -> Seen | None: ...
 
-    @abstractmethod
     def keep(self) -> None:
         """Take what the window shows into the result."""
 
     @abstractmethod
     def outcome(self) -> Outcome: ...
 
-    def words(self) -> Document:
+    def placeholders(self) -> Document:
         """For the gaps in the phases' messages."""
         return {}
 
@@ -78,8 +79,7 @@ class Check(Machine):
 
     @property
     def is_window_full(self) -> bool:
-        """At a stop or a log's end, half a window will do."""
-        needed = self.plan.duration / 2 if self.is_stopped else self.plan.duration
+        needed = self.plan.duration * (LEAST_WINDOW if self.is_stopped else 1)
         return self.watched.count >= FEWEST_READINGS and self.watched.span >= needed
 
     def flow(self) -> Measured | None:
@@ -96,7 +96,7 @@ class Check(Machine):
         self._step(self.observe())
         if self.is_under_way:
             self._under_way_at = frame.t
-        elif self.plan.is_live and not self.done and frame.t - self._under_way_at > PATIENCE_S:
+        elif self.plan.is_live and not self.done and frame.t - self._under_way_at > LONGEST_WAIT_S:
             self._stop()
             self.done = True
 
@@ -119,12 +119,12 @@ class Check(Machine):
         return self.channels.head_roles
 
     def live(self) -> Document:
-        guide, plan = GUIDES[Procedure(self.plan.procedure)], self.plan
+        guide, plan = GUIDES[self.plan.procedure], self.plan
         share = min(1.0, self.watched.span / plan.duration) if plan.duration else None
         is_counting = share is not None and self.phase == Phase.MEASURING
         return {
             "check": guide.check,
-            "message": guide.messages.get(Phase(self.phase), "").format(**self.words()),
+            "message": guide.messages.get(Phase(self.phase), "").format(**self.placeholders()),
             "head_m": self.channels.head.latest,
             "temperature_c": self.channels.celsius.latest,
             "progress": share if is_counting else None,
@@ -132,13 +132,13 @@ class Check(Machine):
         }
 
     def result(self) -> Figures:
-        check = GUIDES[Procedure(self.plan.procedure)].check
+        check = GUIDES[self.plan.procedure].check
         figures, entry, findings = self.outcome()
         has_ended = self.done or self.is_stopped
         verdict = judged(findings if has_ended else [], usable=has_ended and entry is not None)
         return {
             "check": check,
-            "procedure": self.plan.procedure,
+            "procedure": self.plan.procedure.value,
             **figures,
             "standpipe_area_m2": self.plan.standpipe.value or None,
             "stretches_s": [list(each) for each in self.stretches],
@@ -151,11 +151,11 @@ class Check(Machine):
         self._step(self.observe())
 
     def _step(self, seen: Seen | None) -> None:
-        transitions = TRANSITIONS[Procedure(self.plan.procedure)]
+        transitions = TRANSITIONS[self.plan.procedure]
         if seen is None or (Phase(self.phase), seen) not in transitions:
             return
-        phase, action = transitions[Phase(self.phase), seen]
-        if action is Action.KEEP:
+        phase = transitions[Phase(self.phase), seen]
+        if seen in KEPT:
             self.stretches.append([self.watched.first[0], self.watched.last[0]])
             self.keep()
         self.window = Window()

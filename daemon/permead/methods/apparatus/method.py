@@ -8,7 +8,7 @@ from permead.methods.apparatus.empty_cell import EmptyCellFall, EmptyCellFlows
 from permead.methods.apparatus.keys import CheckFile
 from permead.methods.apparatus.leak import BeakerLeak, StandpipeLeak
 from permead.methods.apparatus.phases import Procedure
-from permead.methods.apparatus.plan import Plan, read_plan
+from permead.methods.apparatus.plan import Plan
 from permead.methods.apparatus.result import APPARATUS_CHECK
 from permead.methods.apparatus.zero import Zero
 from permead.methods.machine import Machine, Source
@@ -25,8 +25,8 @@ _MACHINES: dict[Procedure, Callable[[Plan], Machine]] = {
 
 
 def _build(file: CheckFile, source: Source | None) -> Machine:
-    plan = read_plan(file, source)
-    return _MACHINES[Procedure(plan.procedure)](plan)
+    plan = Plan(file, source)
+    return _MACHINES[plan.procedure](plan)
 
 
 METHOD = Method(

@@ -36,62 +36,58 @@ class Seen(StrEnum):
     DISTURBED = "disturbed"
 
 
-class Action(StrEnum):
-    RESTART_WINDOW = "restart the window"
-    KEEP = "keep what the window shows, and restart it"
-
-
-_P, _S, _RESTART, _KEEP = Phase, Seen, Action.RESTART_WINDOW, Action.KEEP
+KEPT = (Seen.STEADY, Seen.RISEN, Seen.NEW_FLOW, Seen.ENOUGH)
+"""A transition begins a new window of readings. After these, the old one goes into the result."""
 _LEAK = {
-    (_P.WAITING, _S.READY): (_P.MEASURING, _RESTART),
-    (_P.MEASURING, _S.NOT_READY): (_P.WAITING, _RESTART),
-    (_P.MEASURING, _S.DISTURBED): (_P.WAITING, _RESTART),
-    (_P.MEASURING, _S.ENOUGH): (_P.DONE, _KEEP),
+    (Phase.WAITING, Seen.READY): Phase.MEASURING,
+    (Phase.MEASURING, Seen.NOT_READY): Phase.WAITING,
+    (Phase.MEASURING, Seen.DISTURBED): Phase.WAITING,
+    (Phase.MEASURING, Seen.ENOUGH): Phase.DONE,
 }
-TRANSITIONS: dict[Procedure, Mapping[tuple[Phase, Seen], tuple[Phase, Action]]] = {
+TRANSITIONS: dict[Procedure, Mapping[tuple[Phase, Seen], Phase]] = {
     Procedure.ZERO: {
-        (_P.WAITING, _S.READY): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.MOVING): (_P.SETTLING, _RESTART),
-        (_P.MEASURING, _S.DISTURBED): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.STEADY): (_P.DONE, _KEEP),
-        (_P.SETTLING, _S.MOVING): (_P.SETTLING, _RESTART),
-        (_P.SETTLING, _S.DISTURBED): (_P.SETTLING, _RESTART),
-        (_P.SETTLING, _S.STEADY): (_P.DONE, _KEEP),
+        (Phase.WAITING, Seen.READY): Phase.MEASURING,
+        (Phase.MEASURING, Seen.MOVING): Phase.SETTLING,
+        (Phase.MEASURING, Seen.DISTURBED): Phase.MEASURING,
+        (Phase.MEASURING, Seen.STEADY): Phase.DONE,
+        (Phase.SETTLING, Seen.MOVING): Phase.SETTLING,
+        (Phase.SETTLING, Seen.DISTURBED): Phase.SETTLING,
+        (Phase.SETTLING, Seen.STEADY): Phase.DONE,
     },
     Procedure.STANDPIPE_LEAK: _LEAK,
     Procedure.BEAKER_LEAK: _LEAK,
     Procedure.COMPLIANCE: {
-        (_P.WAITING, _S.READY): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.MOVING): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.DISTURBED): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.STEADY): (_P.ADD_WATER, _KEEP),
-        (_P.ADD_WATER, _S.STEADY): (_P.ADD_WATER, _KEEP),
-        (_P.ADD_WATER, _S.MOVING): (_P.SETTLING, _RESTART),
-        (_P.ADD_WATER, _S.DISTURBED): (_P.MEASURING, _RESTART),
-        (_P.ADD_WATER, _S.RISEN): (_P.DONE, _KEEP),
-        (_P.SETTLING, _S.STEADY): (_P.ADD_WATER, _KEEP),
-        (_P.SETTLING, _S.MOVING): (_P.SETTLING, _RESTART),
-        (_P.SETTLING, _S.DISTURBED): (_P.MEASURING, _RESTART),
-        (_P.SETTLING, _S.RISEN): (_P.DONE, _KEEP),
+        (Phase.WAITING, Seen.READY): Phase.MEASURING,
+        (Phase.MEASURING, Seen.MOVING): Phase.MEASURING,
+        (Phase.MEASURING, Seen.DISTURBED): Phase.MEASURING,
+        (Phase.MEASURING, Seen.STEADY): Phase.ADD_WATER,
+        (Phase.ADD_WATER, Seen.STEADY): Phase.ADD_WATER,
+        (Phase.ADD_WATER, Seen.MOVING): Phase.SETTLING,
+        (Phase.ADD_WATER, Seen.DISTURBED): Phase.MEASURING,
+        (Phase.ADD_WATER, Seen.RISEN): Phase.DONE,
+        (Phase.SETTLING, Seen.STEADY): Phase.ADD_WATER,
+        (Phase.SETTLING, Seen.MOVING): Phase.SETTLING,
+        (Phase.SETTLING, Seen.DISTURBED): Phase.MEASURING,
+        (Phase.SETTLING, Seen.RISEN): Phase.DONE,
     },
     Procedure.EMPTY_CELL_FLOWS: {
-        (_P.WAITING, _S.READY): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.MOVING): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.DISTURBED): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.SAME_FLOW): (_P.CHANGE_FLOW, _RESTART),
-        (_P.MEASURING, _S.NEW_FLOW): (_P.CHANGE_FLOW, _KEEP),
-        (_P.MEASURING, _S.ENOUGH): (_P.DONE, _KEEP),
-        (_P.CHANGE_FLOW, _S.MOVING): (_P.MEASURING, _RESTART),
-        (_P.CHANGE_FLOW, _S.DISTURBED): (_P.CHANGE_FLOW, _RESTART),
-        (_P.CHANGE_FLOW, _S.SAME_FLOW): (_P.CHANGE_FLOW, _RESTART),
-        (_P.CHANGE_FLOW, _S.NEW_FLOW): (_P.CHANGE_FLOW, _KEEP),
-        (_P.CHANGE_FLOW, _S.ENOUGH): (_P.DONE, _KEEP),
+        (Phase.WAITING, Seen.READY): Phase.MEASURING,
+        (Phase.MEASURING, Seen.MOVING): Phase.MEASURING,
+        (Phase.MEASURING, Seen.DISTURBED): Phase.MEASURING,
+        (Phase.MEASURING, Seen.SAME_FLOW): Phase.CHANGE_FLOW,
+        (Phase.MEASURING, Seen.NEW_FLOW): Phase.CHANGE_FLOW,
+        (Phase.MEASURING, Seen.ENOUGH): Phase.DONE,
+        (Phase.CHANGE_FLOW, Seen.MOVING): Phase.MEASURING,
+        (Phase.CHANGE_FLOW, Seen.DISTURBED): Phase.CHANGE_FLOW,
+        (Phase.CHANGE_FLOW, Seen.SAME_FLOW): Phase.CHANGE_FLOW,
+        (Phase.CHANGE_FLOW, Seen.NEW_FLOW): Phase.CHANGE_FLOW,
+        (Phase.CHANGE_FLOW, Seen.ENOUGH): Phase.DONE,
     },
     Procedure.EMPTY_CELL_FALL: {
-        (_P.WAITING, _S.READY): (_P.OPEN_VALVE, _RESTART),
-        (_P.OPEN_VALVE, _S.MOVING): (_P.MEASURING, _RESTART),
-        (_P.MEASURING, _S.DISTURBED): (_P.WAITING, _RESTART),
-        (_P.MEASURING, _S.ENOUGH): (_P.DONE, _KEEP),
+        (Phase.WAITING, Seen.READY): Phase.OPEN_VALVE,
+        (Phase.OPEN_VALVE, Seen.MOVING): Phase.MEASURING,
+        (Phase.MEASURING, Seen.DISTURBED): Phase.WAITING,
+        (Phase.MEASURING, Seen.ENOUGH): Phase.DONE,
     },
 }
 """A pair that is not listed changes nothing. A stop ends a check in any phase."""
@@ -113,9 +109,10 @@ GUIDES = {
         "Shut off the supply and leave the specimen's valve open, so that the water stands level "
         "with the outlet on both sides and nothing flows.",
         {
-            _P.WAITING: _NO_HEAD,
-            _P.MEASURING: "Reading the head at no flow. Leave the rig alone.",
-            _P.SETTLING: "The water is still moving. Shut off the supply, and let it come to rest.",
+            Phase.WAITING: _NO_HEAD,
+            Phase.MEASURING: "Reading the head at no flow. Leave the rig alone.",
+            Phase.SETTLING: "The water is still moving. Shut off the supply, and let it come to "
+            "rest.",
         },
     ),
     Procedure.STANDPIPE_LEAK: Guide(
@@ -124,8 +121,8 @@ GUIDES = {
         "Shut the specimen's valve. Fill the standpipe to the middle of a test's fall, with water "
         "that has stood in the room, and cover it as you do in a test.",
         {
-            _P.WAITING: "Shut the specimen's valve, and fill the standpipe.",
-            _P.MEASURING: "Watching the standpipe. Keep the valve shut, and do not top it up.",
+            Phase.WAITING: "Shut the specimen's valve, and fill the standpipe.",
+            Phase.MEASURING: "Watching the standpipe. Keep the valve shut, and do not top it up.",
         },
     ),
     Procedure.BEAKER_LEAK: Guide(
@@ -134,8 +131,9 @@ GUIDES = {
         "Shut the specimen's valve. Put the beaker on the balance with some water in it, covered "
         "or open as it is in a test. Turn off the balance's zero tracking.",
         {
-            _P.WAITING: "Waiting for a reading of the beaker.",
-            _P.MEASURING: "Watching the beaker. Keep the valve shut, and leave the balance alone.",
+            Phase.WAITING: "Waiting for a reading of the beaker.",
+            Phase.MEASURING: "Watching the beaker. Keep the valve shut, and leave the balance "
+            "alone.",
         },
     ),
     Procedure.COMPLIANCE: Guide(
@@ -144,10 +142,11 @@ GUIDES = {
         "Shut the specimen's valve, with the level low in the standpipe. Measure the water into a "
         "syringe, and do not add it until you are told to.",
         {
-            _P.WAITING: _NO_HEAD,
-            _P.MEASURING: "Reading the level. Keep the valve shut, and do not add the water yet.",
-            _P.ADD_WATER: "Add {volume} of water to the standpipe now, all in one go.",
-            _P.SETTLING: "Once all {volume} is in, leave the level to settle.",
+            Phase.WAITING: _NO_HEAD,
+            Phase.MEASURING: "Reading the level. Keep the valve shut, and do not add the water "
+            "yet.",
+            Phase.ADD_WATER: "Add {volume} of water to the standpipe now, all in one go.",
+            Phase.SETTLING: "Once all {volume} is in, leave the level to settle.",
         },
     ),
     Procedure.EMPTY_CELL_FLOWS: Guide(
@@ -156,11 +155,11 @@ GUIDES = {
         "Assemble the cell with its stones, filters and hoses but no specimen, and flush the air "
         "out. Open its valves fully, and set a head that gives about the least flow of your tests.",
         {
-            _P.WAITING: _NO_HEAD,
-            _P.MEASURING: "Measuring flow {next} of {flows}. Keep the water running and the head "
-            "steady.",
-            _P.CHANGE_FLOW: "Flow {kept} of {flows} is measured. Raise the head until the flow is "
-            "two or three times as great; do not throttle a valve.",
+            Phase.WAITING: _NO_HEAD,
+            Phase.MEASURING: "Measuring flow {next} of {flows}. Keep the water running and the "
+            "head steady.",
+            Phase.CHANGE_FLOW: "Flow {kept} of {flows} is measured. Raise the head until the flow "
+            "is two or three times as great; do not throttle a valve.",
         },
     ),
     Procedure.EMPTY_CELL_FALL: Guide(
@@ -169,9 +168,9 @@ GUIDES = {
         "Assemble the cell with its stones, filters and hoses but no specimen, and flush the air "
         "out. Shut the valve, and fill your widest standpipe.",
         {
-            _P.WAITING: "Shut the valve, and fill the standpipe.",
-            _P.OPEN_VALVE: "When the standpipe is full, open the valve fully, in one movement.",
-            _P.MEASURING: "Timing the fall. Let the standpipe run down.",
+            Phase.WAITING: "Shut the valve, and fill the standpipe.",
+            Phase.OPEN_VALVE: "When the standpipe is full, open the valve fully, in one movement.",
+            Phase.MEASURING: "Timing the fall. Let the standpipe run down.",
         },
     ),
 }

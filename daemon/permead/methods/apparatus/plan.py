@@ -1,12 +1,11 @@
 """Which procedure a check follows, and whether the rig or the log can do it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from permead.errors import InputError
 from permead.methods.apparatus.keys import CheckFile, CheckKeys
 from permead.methods.apparatus.phases import Procedure
-from permead.methods.machine import Source
+from permead.methods.machine import Source, head_roles
 from permead.methods.specimen import area_of
 from permead.physics import water
 from permead.settings.keys import keys_of
@@ -26,33 +25,42 @@ _USUAL_WINDOW_S = {
     Procedure.COMPLIANCE: 10.0,
     Procedure.EMPTY_CELL_FLOWS: 20.0,
 }
+"""Where the file gives none. Empirical: some dozens of readings, and a leak that shows."""
 _TAPPINGS = (
     "a head that is measured between tappings in the soil leaves the stones and hoses out, so it "
     "needs no empty-cell check"
 )
 
 
-@dataclass(frozen=True)
 class Plan:
-    procedure: str
-    test: CheckKeys
-    units: Mapping[str, str]
-    is_live: bool
-    duration: float
-    """Of one window of readings: how long a level is to hold, or a leak is watched."""
-    standpipe: Quantity
-    volume: Quantity
-    zero: Quantity
-    compliance: Quantity
-    head_gain: float
-    outflow_gain: float
+    def __init__(self, file: CheckFile, source: Source | None) -> None:
+        test, check, nothing = file.test, file.test.check, Quantity(0.0, 0.0)
+        if source is None:
+            fix = "name a rig or give a log; a value measured by hand is typed under [apparatus]"
+            file.fail("rig", f"is missing, and a check needs readings: {fix}")
+        self.test, self.units, self.is_live = test, dict(source.units), source.is_rig
+        area = area_of(test.standpipe_diameter, test.standpipe_area)
+        procedure = _procedure(check, area is not None, test, source)
+        self._procedure = procedure.value  # a checkpoint takes no enum
+        declared = keys_of(CheckKeys).items()
+        used = [name for name, each in declared if procedure in each.more.get("only_in", Procedure)]
+        for name in sorted(test.given().keys() - used):
+            test.fail(name, f"is not a key that is used here; {suggest(name, used)}")
+        self.duration = test.duration or test.steady_for or _USUAL_WINDOW_S.get(procedure, 0.0)
+        """Of one window of readings: how long a level is to hold, or a leak is watched."""
+        self.standpipe = _with_limit(area) if area else nothing
+        self.volume = _volume(test, area) if check == "compliance" else nothing
+        known = source.apparatus_with(file.apparatus)
+        self.zero, self.compliance = known.zero or nothing, known.compliance or nothing
+        if check == "empty-cell":
+            _check_empty_cell(file, source, known.zero is not None)
+        gains = {role: each.gain for role, each in source.accuracy_with(file.accuracy).items()}
+        self.head_gain = gains.get("head", gains.get("head_upper", 0.0))
+        self.outflow_gain = gains.get("outflow", 0.0)
 
-
-def head_roles(roles: Mapping[str, str]) -> tuple[str, ...]:
-    """The role that gives the head, and any that is taken off it. Air presses on both tappings."""
-    if "head" in roles:
-        return ("head", "barometer") if "barometer" in roles else ("head",)
-    return ("head_upper", "head_lower") if {"head_upper", "head_lower"} <= roles.keys() else ()
+    @property
+    def procedure(self) -> Procedure:
+        return Procedure(self._procedure)
 
 
 def procedures_for(units: Mapping[str, str]) -> list[Procedure]:
@@ -63,47 +71,6 @@ def procedures_for(units: Mapping[str, str]) -> list[Procedure]:
         Procedure.EMPTY_CELL_FLOWS: has_head and "outflow" in units,
     }
     return [each for each in Procedure if possible.get(each, has_head)]
-
-
-def read_plan(file: CheckFile, source: Source | None) -> Plan:
-    test, check = file.test, file.test.check
-    if source is None:
-        fix = "name a rig or give a log; a value measured by hand is typed under [apparatus]"
-        file.fail("rig", f"is missing, and a check needs readings: {fix}")
-    area = area_of(test.standpipe_diameter, test.standpipe_area)
-    procedure = _procedure(check, area is not None, test, source)
-    declared = keys_of(CheckKeys).items()
-    used = [name for name, each in declared if procedure in each.more.get("only_in", Procedure)]
-    for name in sorted(test.given().keys() - used):
-        test.fail(name, f"is not a key that is used here; {suggest(name, used)}")
-    nothing = Quantity(0.0, 0.0)
-    standpipe, volume = _with_limit(area) if area else nothing, nothing
-    if check == "compliance":
-        volume = _volume(
-            test, (area or test.table.missing("standpipe_diameter", "standpipe_area")).value
-        )
-    known = source.apparatus_with(file.apparatus)
-    if check == "empty-cell":
-        _require_whole_cell(file, source)
-        if known.zero is None:
-            fix = 'do the zero check first, or type one under [apparatus], as zero = "0 ± 1 mm"'
-            raise InputError(f"{source.name} has no zero on record, and the loss is small; {fix}")
-        if test.temperature is None and "temperature" not in source.units:
-            test.fail("temperature", f"is missing, and {source.name} reads none; give the water's")
-    gains = {role: each.gain for role, each in source.accuracy_with(file.accuracy).items()}
-    return Plan(
-        procedure=procedure.value,
-        test=test,
-        units=dict(source.units),
-        is_live=source.is_rig,
-        duration=test.duration or test.steady_for or _USUAL_WINDOW_S.get(procedure, 0.0),
-        standpipe=standpipe,
-        volume=volume,
-        zero=known.zero or nothing,
-        compliance=known.compliance or nothing,
-        head_gain=gains.get("head", gains.get("head_upper", 0.0)),
-        outflow_gain=gains.get("outflow", 0.0),
-    )
 
 
 def _procedure(check: str, has_standpipe: bool, test: CheckKeys, source: Source) -> Procedure:
@@ -128,20 +95,26 @@ def _refuse(procedure: Procedure, check: str, test: CheckKeys, source: Source) -
     source.lacks(f"head (or head_upper and head_lower) for the {check} check", "head [cm]")
 
 
-def _require_whole_cell(file: CheckFile, source: Source) -> None:
+def _check_empty_cell(file: CheckFile, source: Source, has_zero: bool) -> None:
     if "specimen" in file.table.data and file.table.table("specimen").has("tapping_distance"):
         file.table.table("specimen").fail("tapping_distance", _TAPPINGS)
     has_two_heads = "head_upper" in head_roles(source.units)
     if has_two_heads if file.test.tappings is None else file.test.tappings:
         fix = "If head_upper and head_lower are outside the stones, say so with tappings = false"
         raise InputError(f"{source.name} has tappings: {_TAPPINGS}. {fix}", "test.tappings")
+    if not has_zero:
+        fix = 'do the zero check first, or type one under [apparatus], as zero = "0 ± 1 mm"'
+        raise InputError(f"{source.name} has no zero on record, and the loss is small; {fix}")
+    if file.test.temperature is None and "temperature" not in source.units:
+        file.test.fail("temperature", f"is missing, and {source.name} reads none; give the water's")
 
 
 def _with_limit(size: Quantity) -> Quantity:
     return size._replace(limit=ASSUMED_LIMIT * size.value) if size.limit is None else size
 
 
-def _volume(test: CheckKeys, area: float) -> Quantity:
+def _volume(test: CheckKeys, standpipe: Quantity | None) -> Quantity:
+    area = (standpipe or test.table.missing("standpipe_diameter", "standpipe_area")).value
     added = test.volume or test.table.missing("volume")
     volume = added.times(1 / water.density(20) if added.kind == "mass" else 1.0, "volume")
     if not RISE_M[0] <= (rise := volume.value / area) <= RISE_M[1]:

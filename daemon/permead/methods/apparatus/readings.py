@@ -5,13 +5,14 @@ from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
-from permead.methods.apparatus.plan import head_roles
+from permead.methods.machine import head_roles
 from permead.physics import water
 from permead.records import Frame
+from permead.signals.arrays import Floats
 
 MOST_BLOCKS = 128
+"""They follow a day to the half hour, and fit a small checkpoint."""
 _METRES_A_KPA, _M3_A_GRAM = water.head_of(1000, 20), 1e-3 / water.density(20)
 TO_SI = {"mm": 1e-3, "kPa": _METRES_A_KPA, "mL": 1e-6, "mL/s": 1e-6}
 TO_SI |= {"g": _M3_A_GRAM, "g/s": _M3_A_GRAM}
@@ -23,8 +24,6 @@ _COARSEST = 10
 """In usual steps. A change that is greater is the water moving, and no step of the display."""
 _FRESH_FOR_S = {"head_lower": 60.0, "barometer": 3600.0}
 """How long a reading may still be taken off the head. The air's pressure changes slowly."""
-
-Array = NDArray[np.float64]
 
 
 class Series:
@@ -54,7 +53,7 @@ class Series:
         self.previous, self.last = self.last if self.count else (t, value), (t, value)
         self.count += 1
 
-    def means(self) -> tuple[Array, Array]:
+    def means(self) -> tuple[Floats, Floats]:
         """Times and values. A last block that is not half full is too noisy to stand with them."""
         counts, t, values = np.array([b for b in self._blocks if 2 * b[0] >= self._size]).T
         return t / counts, values / counts
@@ -95,7 +94,7 @@ class _Display:
         self.t, self._shown = t, shown
 
 
-class _Median:
+class _SpikeFilter:
     """The median of three takes out a lone spike, and leaves a rise or a fall as it is."""
 
     def __init__(self) -> None:
@@ -116,7 +115,7 @@ class Channels:
         self.head_roles = head_roles(units)
         used = (*self.head_roles, *(["outflow"] if "outflow" in units else []))
         self._displays = {role: _Display(units[role]) for role in used}
-        self.head, self.outflow, self.celsius = _Median(), _Median(), _Median()
+        self.head, self.outflow, self.celsius = _SpikeFilter(), _SpikeFilter(), _SpikeFilter()
 
     @property
     def head_step(self) -> float:
@@ -128,7 +127,7 @@ class Channels:
 
     def forget(self) -> None:
         """Readings from before a tare or a new zero are not to be mixed with later ones."""
-        self.head, self.outflow = _Median(), _Median()
+        self.head, self.outflow = _SpikeFilter(), _SpikeFilter()
         for display in self._displays.values():
             display.t = -math.inf
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from permead.methods.apparatus.fits import Level, Measured, level_of
 from permead.methods.apparatus.machine import STILL_M, Check, Outcome, too_few_readings, typed
 from permead.methods.apparatus.phases import Phase, Seen
-from permead.methods.apparatus.plan import Plan, head_roles
 from permead.methods.apparatus.result import Measurement
 from permead.methods.findings import Finding
+from permead.methods.machine import head_roles
 
 LEVELLING_M = 0.0005
 """No zero is known better than two water levels can be brought together."""
@@ -27,10 +27,8 @@ def is_absolute(head: float, roles: Mapping[str, str]) -> bool:
 
 
 class Zero(Check):
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self._seen: Level | None = None
-        self._flow: float | None = None
+    _seen: Level | None = None
+    _flow: float | None = None
 
     def roles(self) -> tuple[str, ...]:
         return (*self.channels.head_roles, "outflow")
@@ -45,12 +43,9 @@ class Zero(Check):
         self._flow = flow.value if flow and flow.value > flow.limit + LEAST_FLOW_M3_S else None
         return Seen.MOVING if self._flow or self._seen.movement > STILL_M else Seen.STEADY
 
-    def keep(self) -> None:
-        """The last level seen is the steady one."""
-
     def outcome(self) -> Outcome:
         if self._seen is None or self.phase != Phase.DONE:
-            return Outcome({"zero_m": None, "zero_limit_m": None}, None, [self._why_not()])
+            return Outcome({"zero_m": None, "zero_limit_m": None}, None, [self._failure()])
         zero, findings = Measured(self._seen.value, max(self._seen.limit, LEVELLING_M)), []
         if is_absolute(zero.value, self.plan.units) and zero.value <= ATMOSPHERE_M[1]:
             zero = zero._replace(limit=WEATHER_M)
@@ -69,7 +64,7 @@ class Zero(Check):
         figures: Measurement = {"zero_m": zero.value, "zero_limit_m": zero.limit}
         return Outcome(figures, typed(zero, 1e3, "mm"), findings)
 
-    def _why_not(self) -> Finding:
+    def _failure(self) -> Finding:
         fix = "Shut off the supply, let the water come to rest, and repeat the check."
         if self._seen is None:
             return too_few_readings("the head")

@@ -5,23 +5,28 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from permead.methods.permeability.effects import Effect
 from permead.methods.permeability.readings import Readings
+from permead.methods.permeability.result import Reason
 from permead.physics import water
 from permead.physics.noise import Curve
 from permead.signals.arrays import Floats, Ints, Mask, median, running_total
 from permead.signals.blocks import Blocks
 from permead.signals.flow import BY_EYE_S, Flow, Total, find_flow
+from permead.signals.steady import DIVISIONS
 
 HEAD_BY_EYE = 0.0003
 """m: the scatter of heads that are too few to show their own."""
 LEAST_HEAD = 0.001
 """m. Less is no head: it is within the assumed limit of the zero."""
-DIVISIONS = 2.5
-"""A display that hovers may move by two divisions with nothing happening."""
 _DROPS = 2.5e-7
 """m³. A few drops, or a breath on the pan."""
 _IDLE_END = 0.05
 """A second meter that sees less than this share of the water is not part of the test."""
+_LEAST_OVERLAP = 0.5
+"""Of the time. A second meter that was read for less would cost most of the record."""
+_REFILL_WEIGHT = 2
+"""In usual steps: all that a refill counts for, in telling a supply bottle from a counter."""
 
 
 @dataclass(frozen=True)
@@ -34,13 +39,13 @@ class WaterBalance:
     flow: Flow
     periods: Ints
     """The fall, or the unbroken collection, that each interval belongs to; or -1."""
-    endings: list[str | None]
+    endings: list[Reason | None]
     """Why each period ended. None where it goes on to the last reading."""
     assumed_noise: float
     """Of one reading in m³, for a record too short to show its own."""
     unseen: float
     """The water that could pass without a reading changing."""
-    known: dict[str, Floats] = field(default_factory=dict)
+    known: dict[Effect, Floats] = field(default_factory=dict)
     """The volumes that have been taken off already, by their cause."""
     ends: dict[str, Floats] = field(default_factory=dict)
     """The `inflow` and the `outflow`, where the volume is their mean."""
@@ -73,7 +78,7 @@ def metered(readings: Readings, role: str) -> Blocks:
     """A total that rises with the flow. A supply bottle's own falls."""
     total = readings.volume(role)
     gains = np.diff(total.value)
-    usual = 2 * median(np.abs(gains[gains != 0]))  # so that a refill has no say
+    usual = _REFILL_WEIGHT * median(np.abs(gains[gains != 0]))
     is_supply = role == "inflow" and np.clip(gains, -usual, usual).sum() < 0
     return total._replace(value=-total.value) if is_supply else total
 
@@ -100,7 +105,7 @@ def with_other_end(readings: Readings, balance: WaterBalance, role: str) -> Wate
     used, volume = balance.used & ~is_missed, other.at(curve.t)
     own, _, seconds = balance.passed(used)
     is_idle = role == "outflow" and np.diff(volume) @ used < _IDLE_END * own
-    if is_idle or 2 * seconds <= balance.passed(balance.used)[2]:
+    if is_idle or seconds <= _LEAST_OVERLAP * balance.passed(balance.used)[2]:
         return balance
     return replace(
         balance,
@@ -116,7 +121,7 @@ def with_checks(readings: Readings, balance: WaterBalance) -> WaterBalance:
     plan, curve, (passed, drive, _) = readings.plan, balance.curve, balance.passed(balance.used)
     if min(passed, drive) <= 0:
         return balance
-    known = balance.known | {"zero": -plan.zero * balance.corrected_time * passed / drive}
+    known = balance.known | {Effect.ZERO: -plan.zero * balance.corrected_time * passed / drive}
     if plan.empty_cell is None:
         return replace(balance, known=known)
     # The check was made at 20 °C, so its viscous part is put at the reference.
@@ -124,5 +129,5 @@ def with_checks(readings: Readings, balance: WaterBalance) -> WaterBalance:
     seconds, corrected = np.diff(curve.t), np.diff(balance.corrected_time)
     shares = loss.soil_shares(seconds, corrected, np.diff(curve.drive), balance.used, passed)
     in_soil = running_total(np.diff(curve.drive) * shares)
-    known["empty cell"] = (in_soil - curve.drive) * passed / drive
+    known[Effect.EMPTY_CELL] = (in_soil - curve.drive) * passed / drive
     return replace(balance, curve=curve._replace(drive=in_soil), known=known, soil_shares=shares)

@@ -6,19 +6,24 @@ from statistics import fmean
 
 from permead.methods.findings import Finding
 from permead.methods.permeability.budget import head_zero_limit
-from permead.methods.permeability.measurement import BestEstimate, Measurement
+from permead.methods.permeability.effects import Effect
+from permead.methods.permeability.measurement import WIDEST_LN_K, BestEstimate, Measurement
 from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.result import Conductivity
 from permead.methods.permeability.setup_checks import against_standards, unusual_values
 from permead.methods.permeability.trial import HalfTimes, Trial
-from permead.physics.uncertainty import Estimate, added, mean_of
+from permead.physics.uncertainty import SIGMAS, Estimate, added, mean_of
 
-_LARGE_OFFSET = (0.03, 0.05)
+_LEAST_OFFSET, _LARGE_OFFSET = 0.03, 0.05
 """A fitted zero that moves k by this much is a fault: the less where it is beyond the interval."""
-_WANDER = (0.005, 3)
-"""A head that wanders by over 5 mm, and three times its stated limit, follows something else."""
-_SCATTER = (0.25, 1e-10)
-"""What the standards allow a trial, and the k in m/s below which they allow twice that."""
+_OFFSET_KNOWN_TO = 0.25
+"""Of its effect. An offset that was asked for is doubted only where the interval is wider."""
+_WANDER_M, _WANDER_LIMITS = 0.005, 3
+"""A head that wanders by this, and by so many times its stated limit, follows something else."""
+_SCATTER, _TIGHT_SCATTER, _TIGHT_K = 0.25, 0.5, 1e-10
+"""What the standards allow a trial, and what they allow below this k in m/s."""
+_LIKE_FALLS = 2
+"""Times the least error. A fall that is known less well would only blur the mean of the others."""
 _BEND_CAUSES = (
     "A wrong head zero or a leak bends the curve like this, and so does a soil that swells or "
     "whose k changes. Zero the head at the tailwater level, check the joints, and repeat."
@@ -109,7 +114,7 @@ def _no_k(plan: Plan, measurement: Measurement, bound: float | None) -> Iterator
 
 
 def _wander(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
-    if estimate.wander > max(_WANDER[0], _WANDER[1] * head_zero_limit(plan)):
+    if estimate.wander > max(_WANDER_M, _WANDER_LIMITS * head_zero_limit(plan)):
         yield Finding(
             "head-wanders",
             "warning",
@@ -122,9 +127,10 @@ def _wander(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
 
 def _bend(plan: Plan, estimate: BestEstimate, margin: float) -> Iterator[Finding]:
     limit = plan.standpipe.fit_head_offset if plan.standpipe else None
-    moved, offset = estimate.corrections.get("head zero", 0.0), 100 * estimate.offset
-    least = min(max(_LARGE_OFFSET[0], margin), _LARGE_OFFSET[1])
+    moved, offset = estimate.corrections.get(Effect.HEAD_ZERO, 0.0), 100 * estimate.offset
+    least = min(max(_LEAST_OFFSET, margin), _LARGE_OFFSET)
     is_large = abs(moved) > least and abs(estimate.offset) > head_zero_limit(plan)
+    is_loose = abs(moved) > plan.limits.drift and margin > _OFFSET_KNOWN_TO * abs(moved)
     found = None
     if limit and abs(estimate.offset) >= limit * (1 - 1e-9):
         found = (
@@ -139,8 +145,7 @@ def _bend(plan: Plan, estimate: BestEstimate, margin: float) -> Iterator[Finding
             f"{abs(worst.first - worst.second) / fmean(worst[:2]):.1%} apart where "
             f"{plan.limits.half_time:.0%} is allowed."
         )
-    # An offset that was asked for is doubted only where the readings do not pin it down.
-    elif is_large and (not limit or (abs(moved) > plan.limits.drift and margin > abs(moved) / 4)):
+    elif is_large and (not limit or is_loose):
         found = (
             f"The flow follows the head only with a fitted head offset of {offset:+.2f} cm, which "
             f"moves k by {moved:+.0%}."
@@ -163,16 +168,16 @@ def _worst_half_times(plan: Plan, halves: Sequence[HalfTimes]) -> HalfTimes | No
     if len(halves) > 1 and not doubtful:
         # A bend that each fall hides in its noise shows in their mean.
         least = min(each.mismatch.error for each in halves)
-        sure = [each for each in halves if each.mismatch.error <= 2 * least]
-        explained = zero * fmean(each.per_offset for each in sure)
-        doubtful = sure * mean_of([each.mismatch for each in sure]).exceeds(limit, explained)
+        alike = [each for each in halves if each.mismatch.error <= _LIKE_FALLS * least]
+        explained = zero * fmean(each.per_offset for each in alike)
+        doubtful = alike * mean_of([each.mismatch for each in alike]).exceeds(limit, explained)
     return max(doubtful, key=lambda each: abs(each.mismatch.value), default=None)
 
 
 def _drift(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
     limit = math.log1p(plan.limits.drift)
     if real := [change.value for change in estimate.changes if change.exceeds(limit)]:
-        change = math.expm1(max(-5.0, min(5.0, max(real, key=abs))))
+        change = math.expm1(max(-WIDEST_LN_K, min(WIDEST_LN_K, max(real, key=abs))))
         advice = (
             "Fines may be washing out, a channel opening along the wall, or air dissolving. Lower "
             "the gradient and inspect the specimen."
@@ -191,14 +196,11 @@ def _drift(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
 
 
 def _scatter(plan: Plan, used: Sequence[Trial], mean: float, k: float) -> Iterator[Finding]:
-    limit = plan.limits.scatter or _SCATTER[0] * (2 if k < _SCATTER[1] else 1)
-    offs = [
-        Estimate(
-            each.value / mean - 1, each.error / mean * (1 + math.log10(len(used)) / 3), each.dof
-        )
-        for trial in used
-        if abs((each := trial.conductance).value / mean - 1) > limit
-    ]
+    limit = plan.limits.scatter or (_TIGHT_SCATTER if k < _TIGHT_K else _SCATTER)
+    # Among many trials, noise alone would take one past 99.7 %.
+    widened = 1 + math.log10(len(used)) / SIGMAS
+    far = [each.conductance for each in used if abs(each.conductance.value / mean - 1) > limit]
+    offs = [Estimate(value / mean - 1, error / mean * widened, dof) for value, error, dof in far]
     if outliers := [abs(off.value) for off in offs if off.exceeds(limit)]:
         yield Finding(
             "trial-scatter",

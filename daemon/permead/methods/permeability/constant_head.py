@@ -1,4 +1,7 @@
-"""The constant-head test: how a collection is cut into trials, and what the operator sees."""
+"""The constant-head test: its water balance, the test for a steady head, and its trials.
+
+The volume is what a balance or a meter saw, under the head that was read or typed.
+"""
 
 import math
 from dataclasses import replace
@@ -10,7 +13,6 @@ from permead.methods.machine import Finished, Machine, Source
 from permead.methods.method import Method
 from permead.methods.permeability.ags import ags_group
 from permead.methods.permeability.balance import (
-    DIVISIONS,
     HEAD_BY_EYE,
     LEAST_HEAD,
     WaterBalance,
@@ -20,25 +22,28 @@ from permead.methods.permeability.balance import (
     with_other_end,
 )
 from permead.methods.permeability.data_sheet import data_sheet
+from permead.methods.permeability.effects import Effect
 from permead.methods.permeability.evaluation import Evaluation
 from permead.methods.permeability.keys import ConstantHeadFile, ConstantHeadKeys
 from permead.methods.permeability.measurement import BestEstimate, Measurement
 from permead.methods.permeability.phases import CONSTANT_HEAD, Seen
 from permead.methods.permeability.plan import Plan
-from permead.methods.permeability.readings import HEAD_ROLES, SHORT_LOG, Readings
-from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.permeability.readings import SHORT_LOG, Readings
+from permead.methods.permeability.record import HEAD_ROLES
+from permead.methods.permeability.result import PERMEABILITY, Reason
 from permead.methods.permeability.run import Run
-from permead.methods.permeability.trial import ENDED, Split, Trial, TrialEnd, split_periods
+from permead.methods.permeability.trial import WHOLE, Split, Trial, TrialEnd, split_periods
 from permead.methods.permeability.typed_trials import constant_head_sheet
 from permead.physics.noise import Curve
 from permead.physics.uncertainty import Estimate
 from permead.physics.water_balance import Fit, fit_balance
 from permead.signals.arrays import Floats, Ints, Mask, median, running_total
 from permead.signals.blocks import Blocks
-from permead.signals.flow import ends_of_bursts, periods_of
-from permead.signals.steady import error_of_mean, find_steady_levels, unresolved
+from permead.signals.flow import FEWEST_BURSTS, ends_of_bursts, periods_of
+from permead.signals.steady import DIVISIONS, error_of_mean, find_steady_levels, unresolved
 
-HEAD_MOVED = "the head moved"
+_LEAST_HEAD_STEP = 0.0005
+"""m. However low a head is, it is steady within this: no level is set more finely."""
 _VOLUME_BY_EYE = 0.003
 """Of the water: the scatter of readings that are too few to show their own."""
 _DIGIT = 1e-8
@@ -50,8 +55,27 @@ _MANY_BURSTS = 100
 """With so many, a siphon's steps are under 1 % of the water, and are left to average out."""
 _WEATHER_S = 3600.0
 """The air's pressure moves by a few millimetres of water an hour, so it spares a shorter test."""
+_WEATHER_PARTS = 16
+"""The head is averaged in these, which keeps the weather and drops the noise. Empirical."""
+_LOW_HEAD, _FOLLOWED = 0.5, 0.5
+"""Under this share of the usual head is another level. A flow that varies by over this share of
+what it would leave unexplained follows the head. Both empirical."""
+_LEAST_TRIAL_S = 10.0
+"""A shorter trial cannot show a k that falls by 5 % a minute."""
+_FEWEST_INTERVALS = 2
+"""In a trial of fixed length. Readings that are further apart time their own trials."""
 _SETTLED_AFTER_S = 1.0
 """What the operator is shown as settling, where the test file does not say."""
+
+
+def find_steady_heads(readings: Readings, t: Floats) -> tuple[Blocks, Ints]:
+    """The head without spikes, and for each interval the number of its steady head, or -1.
+
+    A head is steady within `head_movement` of its mean, its display's hover, or its own ripple.
+    """
+    least = max(_LEAST_HEAD_STEP, DIVISIONS * readings.head_division())
+    share = readings.plan.limits.head_movement
+    return find_steady_levels(readings.head, t, share, least, LEAST_HEAD)
 
 
 def collection_balance(readings: Readings) -> WaterBalance | None:
@@ -61,7 +85,7 @@ def collection_balance(readings: Readings) -> WaterBalance | None:
     balance = _balance_of(readings, total, np.zeros(len(total.t) - 1, dtype=bool))
     flow = balance.flow
     ends = ends_of_bursts(total.t, total.value, flow)
-    if 2 < len(ends) < _MANY_BURSTS:
+    if FEWEST_BURSTS <= len(ends) < _MANY_BURSTS:
         # Only just after a burst has the beaker all the water that has passed the specimen.
         t, is_broken = total.first[ends], np.diff(running_total(~flow.steady)[ends]) > 0
         balance = _balance_of(readings, Blocks.of(t, total.value[ends]), is_broken)
@@ -75,9 +99,7 @@ def collection_balance(readings: Readings) -> WaterBalance | None:
 
 def _balance_of(readings: Readings, total: Blocks, unknown: Mask) -> WaterBalance:
     role, t = readings.main_role, total.t
-    least = max(LEAST_HEAD / 2, DIVISIONS * readings.head_division())
-    share = readings.plan.limits.head_movement
-    head, levels = find_steady_levels(readings.head, t, share, least, LEAST_HEAD)
+    head, levels = find_steady_heads(readings, t)
     # The head's own blocks are integrated in corrected time, whenever each channel was read.
     times = readings.corrected_time(np.concatenate([t, head.first, head.last]))
     corrected_time, first, last = np.split(times, [len(t), len(t) + len(head.t)])
@@ -87,7 +109,7 @@ def _balance_of(readings: Readings, total: Blocks, unknown: Mask) -> WaterBalanc
     unknown = unknown | (levels < 0) | readings.unread(t, {*HEAD_ROLES, "barometer"})
     flow = flow_of(readings, role, total, drive, unknown)
     # A collection goes on through an emptied beaker, but not past a new head or a stop.
-    causes = {"the flow stopped": flow.pauses, HEAD_MOVED: levels < 0, **readings.breaks(t)}
+    causes = {Reason.FLOW_STOPPED: flow.pauses, Reason.HEAD_MOVED: levels < 0, **readings.breaks(t)}
     return WaterBalance(
         Curve(t, total.counts, drive, total.value - flow.spikes),
         corrected_time,
@@ -96,7 +118,7 @@ def _balance_of(readings: Readings, total: Blocks, unknown: Mask) -> WaterBalanc
         *periods_of(flow.steady, causes),
         assumed_noise=_VOLUME_BY_EYE * abs(float(np.diff(total.value) @ flow.steady)) + _DIGIT / 10,
         unseen=_METER_DIGIT * float(t[-1] - t[0]) if readings.is_rate(role) else _DIGIT + _DROP,
-        known={"evaporation" if role == "outflow" else "leak": -lost},
+        known={Effect.EVAPORATION if role == "outflow" else Effect.LEAK: -lost},
     )
 
 
@@ -146,35 +168,40 @@ def shared_errors(readings: Readings, t: Floats) -> tuple[float, float]:
 
 def head_wander(balance: WaterBalance) -> float:
     """Of a head that the flow does not follow, as an absolute transducer shows it."""
-    used = balance.used & (balance.head[1:] > median(balance.head) / 2)
+    used = balance.used & (balance.head[1:] > _LOW_HEAD * median(balance.head))
     if balance.passed(used)[2] < _WEATHER_S:
         return 0.0
-    heads, flows = (balance.in_parts(each, used, 16) for each in balance.curve[2:])
-    is_followed = 2 * flows.std() > (flows / heads).std() * heads.mean()
+    heads, flows = (balance.in_parts(each, used, _WEATHER_PARTS) for each in balance.curve[2:])
+    is_followed = flows.std() > _FOLLOWED * (flows / heads).std() * heads.mean()
     return 0.0 if is_followed else float(heads.std())
 
 
 class ConstantHead(Evaluation):
     transitions = CONSTANT_HEAD
-    least_trial_s = 10.0
-    """A shorter trial cannot show a k that falls by 5 % a minute."""
 
     @property
     def _keys(self) -> ConstantHeadKeys:
         assert self.plan.collection is not None
         return self.plan.collection
 
+    def least_trial_s(self) -> float:
+        return _LEAST_TRIAL_S
+
     def read_balance(self) -> WaterBalance | None:
         return collection_balance(self.readings)
 
     def split_trials(self, balance: WaterBalance) -> Split:
-        def last(ending: str | None) -> TrialEnd:
+        def last(ending: Reason | None) -> TrialEnd:
             if ending is None and not self.record.has_ended:
                 return TrialEnd(in_progress=True)
             if self.is_adaptive and not self.record.is_live:
-                return TrialEnd()
-            is_spoiled = ending == HEAD_MOVED and self.plan.is_fixed
-            return TrialEnd(spoiled=ending) if is_spoiled else TrialEnd(cut_short=ending or ENDED)
+                return WHOLE
+            is_spoiled = ending == Reason.HEAD_MOVED and self.plan.is_fixed
+            return (
+                TrialEnd(spoiled=ending)
+                if is_spoiled
+                else TrialEnd(cut_short=ending or Reason.READINGS_ENDED)
+            )
 
         ends = self.ends_at_target if self.is_adaptive else self._fixed_ends
         lasts = [last(each) for each in balance.endings]
@@ -187,9 +214,9 @@ class ConstantHead(Evaluation):
         water = np.maximum.accumulate(running_total(np.diff(balance.curve.volume)[own]))
         measure = clock if keys.collect_for else water - np.interp(0, clock, water)
         sizes = measure / (keys.collect_for or keys.collect_volume or 1.0) + 1e-9
-        if sizes[-1] > len(own) / 2:  # readings this far apart time their own trials
+        if sizes[-1] > len(own) / _FEWEST_INTERVALS:
             ends = clock[1:][(np.diff(np.floor(sizes)) > 0) & (sizes[1:] >= 1)]
-            return ends, [TrialEnd()] * len(ends)
+            return ends, [WHOLE] * len(ends)
         edges = np.append(0.0, np.interp(np.arange(1, int(sizes[-1]) + 1), sizes, clock))
         interval = np.searchsorted(clock, edges, side="right").clip(1, len(own)) - 1
         times = (t[own][interval] + edges - clock[interval]).tolist()
@@ -204,21 +231,21 @@ class ConstantHead(Evaluation):
         if balance is None or balance.head[-1] <= LEAST_HEAD:
             is_negative = balance is not None and bool(balance.head[-1] < -LEAST_HEAD)
             return [Seen.NO_HEAD] + [Seen.NEGATIVE_HEAD] * is_negative
-        if not self.is_flowing or balance.endings[-1] not in (None, HEAD_MOVED):
+        if not self.is_flowing or balance.endings[-1] not in (None, Reason.HEAD_MOVED):
             return [Seen.NO_FLOW]
         held = balance.passed(balance.periods == len(balance.endings) - 1)[2]
         is_steady = held >= (self._keys.steady_for or _SETTLED_AFTER_S) and not balance.endings[-1]
         return [Seen.FLOW, Seen.STEADY if is_steady else Seen.NEW_HEAD]
 
     def amended(
-        self, estimate: BestEstimate, balance: WaterBalance, used: Mask, fit: Fit
+        self, estimate: BestEstimate, balance: WaterBalance, used: Mask, fit: Fit[Effect]
     ) -> BestEstimate:
         error, limit = shared_errors(self.readings, balance.curve.t[1:][used])
-        own = estimate.random["fit"]
+        own = estimate.random[Effect.FIT]
         return replace(
             estimate,
-            random=estimate.random | {"fit": own._replace(error=max(own.error, error))},
-            limits=estimate.limits | {"resolution": limit},
+            random=estimate.random | {Effect.FIT: own._replace(error=max(own.error, error))},
+            limits=estimate.limits | {Effect.RESOLUTION: limit},
             wander=head_wander(balance),
         )
 
@@ -228,11 +255,9 @@ class ConstantHead(Evaluation):
 
 def _build(file: ConstantHeadFile, source: Source | None) -> Machine:
     plan = Plan(file, source)
-    return (
-        Run(plan, source, ConstantHead)
-        if source
-        else Finished(constant_head_sheet(plan, file.trials))
-    )
+    if source is None:
+        return Finished(constant_head_sheet(plan, file.trials))
+    return Run(plan, source, ConstantHead)
 
 
 METHOD = Method(
@@ -243,6 +268,6 @@ METHOD = Method(
     data_sheet=data_sheet,
     ags=partial(ags_group, cell="CHP"),
     roles=("outflow", "inflow"),
-    apparatus_checks=("zero", "beaker-leak", "empty-cell"),
+    apparatus_checks=(Effect.ZERO, "beaker-leak", "empty-cell"),
     analysis_version=2,
 )

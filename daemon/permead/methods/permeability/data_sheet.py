@@ -1,7 +1,6 @@
 """The data sheet of a constant-head or a falling-head test."""
 
 from permead.datasheet import (
-    Cell,
     Column,
     Fact,
     Facts,
@@ -13,21 +12,18 @@ from permead.datasheet import (
     range_of,
     scaled,
 )
+from permead.methods.permeability.effects import Basis, Effect
 from permead.methods.permeability.plots import plots_of
 from permead.methods.permeability.result import (
     BudgetRow,
+    Correction,
+    CouldBe,
     PermeabilityResult,
     TrialRow,
     Unchecked,
     is_fall,
 )
 from permead.methods.specimen import specimen_facts
-
-_MEASURED = (
-    *("fit", "scatter", "drift", "bend", "resolution", "room", "storage"),
-    *("thermometer", "non-darcy", "both ends"),
-)
-"""The sources of a budget that come from the readings themselves."""
 
 
 def data_sheet(result: PermeabilityResult, traces: Traces) -> Report:
@@ -73,7 +69,8 @@ def _largest_unchecked(result: PermeabilityResult) -> str | None:
 
 
 def _side(unchecked: Unchecked) -> str:
-    return "higher or lower" if unchecked["could_be"] == "either" else unchecked["could_be"]
+    side = unchecked["could_be"]
+    return "higher or lower" if side == CouldBe.EITHER else side
 
 
 def _apparatus(result: PermeabilityResult) -> Facts:
@@ -141,44 +138,36 @@ def _use(trial: TrialRow) -> str:
 
 
 def _corrections(result: PermeabilityResult) -> Grid:
-    columns = [Column("For"), Column("Change of k", "%", "+.1f"), Column("Why")]
-    rows: list[list[Cell]] = [
-        [each["source"], each["effect_pct"], each["message"]]
-        for each in result.get("corrections", ())
+    layout: Layout[Correction] = [
+        (Column("For"), lambda each: each["source"]),
+        (Column("Change of k", "%", "+.1f"), lambda each: each["effect_pct"]),
+        (Column("Why"), lambda each: each["message"]),
     ]
-    return Grid("Corrections, included in k", columns, rows)
+    return grid_of("Corrections, included in k", layout, result.get("corrections", ()))
 
 
 def _unchecked(result: PermeabilityResult) -> Grid:
-    columns = [
-        Column("Check"),
-        Column("k could be"),
-        Column("By up to", "%", ".0f"),
-        Column("To check it"),
+    layout: Layout[Unchecked] = [
+        (Column("Check"), lambda each: each["check"]),
+        (Column("k could be"), _side),
+        (Column("By up to", "%", ".0f"), lambda each: each["effect_pct"]),
+        (Column("To check it"), lambda each: each["advice"]),
     ]
-    rows: list[list[Cell]] = [
-        [each["check"], _side(each), each["effect_pct"], each["advice"]]
-        for each in result.get("unchecked", ())
-    ]
-    return Grid("Not checked on this rig", columns, rows)
+    return grid_of("Not checked on this rig", layout, result.get("unchecked", ()))
 
 
 def _budget(result: PermeabilityResult) -> Grid:
-    columns = [
-        Column("Source"),
-        Column("Standard uncertainty", "%", ".2f"),
-        Column("Share", "%", ".0f"),
-        Column("Basis"),
+    layout: Layout[BudgetRow] = [
+        (Column("Source"), lambda each: each["source"]),
+        (Column("Standard uncertainty", "%", ".2f"), lambda each: each["standard_uncertainty_pct"]),
+        (Column("Share", "%", ".0f"), lambda each: each["share_pct"]),
+        (Column("Basis"), _basis),
     ]
-    rows: list[list[Cell]] = [
-        [each["source"], each["standard_uncertainty_pct"], each["share_pct"], _basis(each)]
-        for each in result["budget"]
-        if round(each["standard_uncertainty_pct"], 2)
-    ]
-    return Grid("Uncertainty budget", columns, rows)
+    shown = [each for each in result["budget"] if round(each["standard_uncertainty_pct"], 2)]
+    return grid_of("Uncertainty budget", layout, shown)
 
 
-def _basis(term: BudgetRow) -> str:
-    if term["assumed"]:
-        return "assumed"
-    return "measured" if term["source"] in _MEASURED else "stated"
+def _basis(row: BudgetRow) -> str:
+    # An earlier analysis may have had other sources.
+    basis = next((each.basis for each in Effect if each == row["source"]), Basis.STATED)
+    return (Basis.ASSUMED if row["assumed"] else basis).value

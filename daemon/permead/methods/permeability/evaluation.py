@@ -1,4 +1,4 @@
-"""One look at a record, the same for both methods: its trials, and whether k is known yet."""
+"""What a record shows so far, the same for both methods: its trials, and whether k is known yet."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,17 +8,19 @@ from functools import cached_property
 import numpy as np
 
 from permead.methods.permeability.balance import LEAST_HEAD, WaterBalance
+from permead.methods.permeability.effects import Effect
 from permead.methods.permeability.estimate import best_estimate
 from permead.methods.permeability.measurement import BestEstimate, Measurement
-from permead.methods.permeability.model import DAY, RigModel
+from permead.methods.permeability.model import RigModel
 from permead.methods.permeability.phases import Seen, Transitions
 from permead.methods.permeability.plan import Plan
-from permead.methods.permeability.readings import EXPANSION, ROOM_RATE, ROOM_SWING, Readings
+from permead.methods.permeability.readings import Readings
 from permead.methods.permeability.record import Record
 from permead.methods.permeability.record_checks import record_findings
 from permead.methods.permeability.selection import by_head, is_trending, select
-from permead.methods.permeability.trial import Split, Trial, TrialEnd, measure, numbered
+from permead.methods.permeability.trial import WHOLE, Split, Trial, TrialEnd, measure, numbered
 from permead.physics.noise import Curve
+from permead.physics.room import DAY, EXPANSION, ROOM_RATE, ROOM_SWING
 from permead.physics.uncertainty import Estimate
 from permead.physics.water_balance import Fit, slopes, time_to_target
 from permead.signals.arrays import Floats, Ints, Mask
@@ -37,19 +39,22 @@ _GROWTH = 4 / 3
 """Past `repeats`, each trial ends this much later than the last, so a long run has only dozens."""
 _DAYS_OF_ROOM = 2
 """Two days and nights tell the room from the soil; one can be matched by a slope."""
-_TRENDS = (0.5, 2)
+_TREND, _LOOSE_TREND = 0.5, 2
 """Times the target: the trend that keeps a run going, and that for fixed trials or a slow run."""
+_ROOM_REMOVED = 10
+"""The fit is taken to remove all but one part in so many of what the room could do. Empirical."""
+_MOST_PROGRESS = 0.99
+"""Until a trial or a run has ended, it is not shown as complete."""
+_NOT_FLOW = (Effect.ROOM, Effect.HEAD_ZERO, Effect.ZERO_DRIFT, Effect.STORAGE)
 
 
 class Evaluation(ABC):
     """Each step is worked out when it is first needed."""
 
     transitions: Transitions
-    least_trial_s: float
 
     def __init__(self, plan: Plan, record: Record) -> None:
         self.plan, self.record, self.readings = plan, record, Readings(plan, record)
-        self.repeats = plan.test.repeats or plan.preset.repeats
         fewest = FEWEST_LIVE_READINGS if record.is_live and not record.has_ended else 2
         self.balance = self.read_balance() if len(self.readings.head.t) >= fewest else None
 
@@ -60,8 +65,11 @@ class Evaluation(ABC):
     def split_trials(self, balance: WaterBalance) -> Split: ...
 
     @abstractmethod
+    def least_trial_s(self) -> float: ...
+
+    @abstractmethod
     def fixed_length(self, balance: WaterBalance, trial: Trial) -> float:
-        """How long the trial in progress lasts if it is not sure before, in seconds."""
+        """How long the trial in progress lasts unless it meets the target first, in seconds."""
 
     @abstractmethod
     def rig_state(self) -> list[Seen]:
@@ -69,17 +77,17 @@ class Evaluation(ABC):
 
     @abstractmethod
     def amended(
-        self, estimate: BestEstimate, balance: WaterBalance, used: Mask, fit: Fit
+        self, estimate: BestEstimate, balance: WaterBalance, used: Mask, fit: Fit[Effect]
     ) -> BestEstimate:
         """With what only this method knows."""
 
     @property
     def is_adaptive(self) -> bool:
-        """Whether a trial lasts until it is sure, rather than for a time or a whole fall."""
+        """Whether a trial lasts until k meets the target, and not for a time or a whole fall."""
         return not self.plan.is_fixed
 
     @cached_property
-    def preliminary_fit(self) -> Fit | None:
+    def preliminary_fit(self) -> Fit[Effect] | None:
         balance = self.balance
         if balance is None or balance.passed(balance.used)[1] <= 0:
             return None
@@ -92,10 +100,10 @@ class Evaluation(ABC):
             return None
         balance, noise = self.balance, self.preliminary_fit.noise
         value, error = slopes(
-            self.preliminary_fit.without(balance.curve, "room"), balance.used - 1, noise
+            self.preliminary_fit.without(balance.curve, Effect.ROOM), balance.used - 1, noise
         )
         (_, drive, seconds), (rate, reach) = balance.passed(balance.used), self.readings.room()
-        missed = min(rate * seconds, reach) / drive / 10  # a tenth of what the room could do
+        missed = min(rate * seconds, reach) / drive / _ROOM_REMOVED
         return Estimate(float(value[0]), math.hypot(error[0], missed), noise.dof)
 
     @property
@@ -112,10 +120,8 @@ class Evaluation(ABC):
             return None
         if not (split := self.split_trials(balance)).ends:
             return None
-        heads, most = (
-            None if self.record.is_live else plan.heads,
-            plan.is_fixed and plan.test.repeats,
-        )
+        heads = None if self.record.is_live else plan.heads
+        most = plan.is_fixed and plan.test.repeats
         if not (heads or most):
             return split
         trials = self.measure(balance, balance.curve, split, self.preliminary_fit)
@@ -128,13 +134,15 @@ class Evaluation(ABC):
 
     @cached_property
     def trials(self) -> list[Trial]:
-        """As the survey has them, which is enough to tell when a run is over."""
+        """As the preliminary fit has them, which is enough to tell when a run is over."""
         if not (self.balance and self.preliminary_fit and self.split):
             return []
-        curve = self.preliminary_fit.without(self.balance.curve, "room", "head zero")
+        curve = self.preliminary_fit.without(self.balance.curve, Effect.ROOM, Effect.HEAD_ZERO)
         return self.measure(self.balance, curve, self.split, self.preliminary_fit)
 
-    def measure(self, balance: WaterBalance, curve: Curve, split: Split, fit: Fit) -> list[Trial]:
+    def measure(
+        self, balance: WaterBalance, curve: Curve, split: Split, fit: Fit[Effect]
+    ) -> list[Trial]:
         return measure(balance, curve, split, fit.noise, self.readings.temperature)
 
     def ends_at_target(
@@ -142,22 +150,18 @@ class Evaluation(ABC):
     ) -> tuple[Floats, list[TrialEnd]]:
         """When each whole trial of no fixed length ends, on the clock of its period."""
         length = self._time_to_target(balance, own)
-        ends = length * np.arange(1, min(self.repeats, clock[-1] // length) + 1)
-        later = length * self.repeats * _GROWTH ** np.arange(1, 100)
+        ends = length * np.arange(1, min(self.plan.repeats, clock[-1] // length) + 1)
+        later = length * self.plan.repeats * _GROWTH ** np.arange(1, 100)
         ends = np.concatenate([ends, later[later <= clock[-1]]])
-        return ends, [TrialEnd()] * len(ends)
+        return ends, [WHOLE] * len(ends)
 
     def _time_to_target(self, balance: WaterBalance, own: Ints) -> float:
         assert self.preliminary_fit is not None
         # A trial of days has the weather in it, and need not be as sure as the whole.
         days = float(np.ptp(balance.curve.t)) / (_DAYS_OF_ROOM * DAY)
-        noise, target = (
-            self.preliminary_fit.noise,
-            self.plan.test.target_uncertainty * min(max(1.0, days), self.repeats),
-        )
-        return time_to_target(
-            balance.curve, own, noise, (self.least_trial_s, _LEAST_READINGS), target
-        )
+        target = self.plan.test.target_uncertainty * min(max(1.0, days), self.plan.repeats)
+        least = (self.least_trial_s(), _LEAST_READINGS)
+        return time_to_target(balance.curve, own, self.preliminary_fit.noise, least, target)
 
     @cached_property
     def _at_heads(self) -> list[list[Trial]]:
@@ -167,8 +171,8 @@ class Evaluation(ABC):
 
     def observe(self) -> list[Seen]:
         seen, (*earlier, latest) = self.rig_state(), self._at_heads or [[]]
-        finished = sum(len(level) >= self.repeats for level in earlier)
-        if self.balance and len(latest) >= self.repeats:
+        finished = sum(len(level) >= self.plan.repeats for level in earlier)
+        if self.balance and len(latest) >= self.plan.repeats:
             is_running = seen[-1] in (Seen.STEADY, Seen.FALL)
             if reason_to_continue := self.reason_to_continue(self.balance, latest):
                 return seen + [reason_to_continue] * is_running
@@ -182,25 +186,30 @@ class Evaluation(ABC):
         plan, (water, _, seconds) = self.plan, balance.passed(balance.used)
         if plan.test.repeats and plan.is_fixed:
             return None
-        limit = plan.test.target_uncertainty * _TRENDS[not self.is_adaptive or seconds > DAY]
-        if is_trending(plan, whole[-self.repeats :], limit):
+        target = plan.test.target_uncertainty
+        limit = target * (_TREND if self.is_adaptive and seconds <= DAY else _LOOSE_TREND)
+        if is_trending(plan, whole[-plan.repeats :], limit):
             return Seen.TRENDING
-        if balance.ends:
-            apart = np.abs(balance.in_parts(np.subtract(*balance.ends.values()), balance.used, 3))
-            if (apart[1] - apart[2]) * seconds > _TRENDS[
-                1
-            ] * plan.test.target_uncertainty * water + balance.unseen:
+        if balance.ends:  # inflow and outflow may still be closing in on each other
+            apart = np.subtract(*balance.ends.values())
+            _, middle, last = np.abs(balance.in_parts(apart, balance.used, 3))
+            if (middle - last) * seconds > _LOOSE_TREND * target * water + balance.unseen:
                 return Seen.TRENDING
         swing = ROOM_SWING * (2 if balance.endings[-1] is None else 1)
         of_room = EXPANSION * min(swing, ROOM_RATE * seconds / 2)
-        is_early = of_room > plan.test.target_uncertainty * water and seconds < _DAYS_OF_ROOM * DAY
+        is_early = of_room > target * water and seconds < _DAYS_OF_ROOM * DAY
         return Seen.TOO_FEW_DAYS if is_early else None
 
     def readout(self) -> dict[str, float | None]:
-        balance, total = self.balance, self.repeats * (self.plan.heads or 1)
-        done = float(sum(min(len(level), self.repeats) for level in self._at_heads))
+        balance, total = self.balance, self.plan.repeats * (self.plan.heads or 1)
+        done = float(sum(min(len(level), self.plan.repeats) for level in self._at_heads))
         flow = left = None
-        if balance and self.plain_slope and self.trials and (trial := self.trials[-1]).in_progress:
+        if (
+            balance
+            and self.plain_slope
+            and self.trials
+            and (trial := self.trials[-1]).ending.in_progress
+        ):
             flow = (
                 self.plain_slope.value * trial.fluidity * trial.soil_share * float(balance.head[-1])
             )
@@ -208,10 +217,14 @@ class Evaluation(ABC):
             if self.is_adaptive:
                 own = np.flatnonzero(balance.periods == balance.periods.max())
                 length = min(length, self._time_to_target(balance, own))
-            if len(self._at_heads[-1]) < self.repeats and length < math.inf:
-                done += min(0.99, trial.duration / length)
+            if len(self._at_heads[-1]) < self.plan.repeats and length < math.inf:
+                done += min(_MOST_PROGRESS, trial.duration / length)
                 left = max(0.0, float((total - done) * length))
-        return {"flow_m3_s": flow, "progress": min(0.99, done / total), "time_left_s": left}
+        return {
+            "flow_m3_s": flow,
+            "progress": min(_MOST_PROGRESS, done / total),
+            "time_left_s": left,
+        }
 
     def measurement(self) -> Measurement:
         balance, trials, estimate = self.balance, self.trials, None
@@ -220,13 +233,12 @@ class Evaluation(ABC):
             split, used = self.split, np.isin(self.split.groups, selection.used)
             model = RigModel(self.readings, balance, used, self.preliminary_fit)
             if (fit := model.fit()).conductance.value > 0:
-                curve = fit.without(balance.curve, "room", "head zero", "zero drift", "storage")
+                curve = fit.without(balance.curve, *_NOT_FLOW)
                 curve = curve._replace(volume=curve.volume * (1 + fit.gain))
                 found = replace(fit, noise=self.preliminary_fit.noise)  # in which no bend hides
                 trials = self.measure(balance, curve, split, found)
                 estimate = best_estimate(model, fit, curve, split, trials, selection)
                 estimate = self.amended(estimate, balance, used, found)
-        notes = record_findings(self.readings, balance, estimate is not None)
         return Measurement(
             trials=trials,
             selection=selection,
@@ -237,7 +249,10 @@ class Evaluation(ABC):
             has_head=balance is None or bool(balance.head.max() > LEAST_HEAD),
             has_readings=len(self.readings.head.t) > 0,
             is_cell_too_tight=balance is not None and not np.any(balance.soil_shares),
-            findings=[*self.readings.findings, *notes],
+            findings=[
+                *self.readings.findings,
+                *record_findings(self.readings, balance, bool(estimate)),
+            ],
         )
 
     def _bound(self, balance: WaterBalance) -> float | None:

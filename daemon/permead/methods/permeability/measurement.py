@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from permead.methods.findings import Finding
+from permead.methods.permeability.effects import Effect
 from permead.methods.permeability.selection import Selection
 from permead.methods.permeability.trial import HalfTimes, Trial
 from permead.physics.uncertainty import Estimate
+
+WIDEST_LN_K = 5.0
+"""An interval or a change beyond this says only that nothing is known."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,11 +18,10 @@ class BestEstimate:
     """Errors and changes are shares of the conductance."""
 
     conductance: float
-    random: dict[str, Estimate]
-    """Errors by their name in the budget."""
-    limits: dict[str, float] = field(default_factory=dict)
-    """Limits of error that were measured, by their name in the budget."""
-    corrections: dict[str, float] = field(default_factory=dict)
+    random: dict[Effect, Estimate]
+    limits: dict[Effect, float] = field(default_factory=dict)
+    """Limits of error that were measured."""
+    corrections: dict[Effect, float] = field(default_factory=dict)
     changes: Sequence[Estimate] = ()
     """Of ln k through the test, each beyond what a wrong zero within its limit would make."""
     half_times: Sequence[HalfTimes] = ()
@@ -31,7 +34,7 @@ class BestEstimate:
     unseen_zero: float = 1.0
     """The error with which the record itself shows a wrong zero, as a share of the head."""
     ends: dict[str, Estimate] = field(default_factory=dict)
-    """The conductance from the `inflow` and from the `outflow`, over the answer."""
+    """The conductance from the `inflow` and from the `outflow`, over that from both."""
     wander: float = 0.0
     """Of the head about the fit, in m."""
 

@@ -9,27 +9,25 @@ import numpy as np
 
 from permead.methods.permeability.balance import WaterBalance
 from permead.methods.permeability.budget import head_zero_limit
+from permead.methods.permeability.effects import Effect
 from permead.methods.permeability.plan import Plan
-from permead.methods.permeability.readings import (
-    EXPANSION,
-    ROOM_RATE,
-    ROOM_SWING,
-    SHORT_LOG,
-    ZERO_PER_KELVIN,
-    Readings,
-)
+from permead.methods.permeability.readings import SHORT_LOG, Readings
 from permead.physics import terzaghi, water
 from permead.physics.noise import Curve
+from permead.physics.room import DAY, EXPANSION, ROOM_LAG_S, ROOM_RATE, ROOM_SWING, ZERO_PER_KELVIN
 from permead.physics.water_balance import Fit, Term, fit_balance
 from permead.signals.arrays import Floats, Mask, lagged, running_total
 
-DAY = 86400.0
 ZERO_DRIFT = 0.0003 / DAY
 """m/s, of a transducer with a range of 2 m."""
 _MOST_DRIFT = 0.03
 """As a share of the flow. Past it the drift is listed as unchecked, not put in every interval."""
-_LAGS_S = (3600.0, 3 * 3600.0)
-"""The rig follows the room about an hour late. With a longer lag beside it, any such lag fits."""
+_LONGEST_LAG_S = 3 * 3600.0
+"""With this fitted beside the usual lag behind the room, any lag between the two fits."""
+_WEATHER_RATE, _WEATHER_SHARE = ROOM_RATE / 10, 0.5
+"""How the weather may warm a room with no thermometer: in K/s, and as a share of its swing."""
+_MOST_BEHIND_K = 0.5
+"""The most by which a specimen's mean temperature is taken to lag a thermometer's. Empirical."""
 _UNREAD_S = (DAY / 2, 1.5 * DAY)
 """Between the readings of a thermometer: a night, and a weekend."""
 _WRONG_ZEROS = ((0.025, 0.15), (0.08, 0.18), (0.25, 0.05))
@@ -41,31 +39,42 @@ unchecked. Its chances are then cut, by this factor at most, so as not to widen 
 So they are where the head's accuracy is stated, since a stated limit is usually true."""
 _FURTHEST_ZERO = 0.6
 """Of the head. A fit that wants more has found something else."""
-_TREND = (0.15, 0.005)
-_INERTIA = (0.1, 0.003)
+_TREND, _TREND_CHANCE = 0.15, 0.005
+_INERTIA, _INERTIA_CHANCE = 0.1, 0.003
 """The size and the chance of a k that changes in time, and of one that slows with velocity."""
 _LAMINAR_BELOW = 1e-4
 """m/s. Inertia plays no part at a lower velocity, even in gravel."""
-_HEADS_DIFFER = 1.2
-"""A constant head must range by this factor to show its zero. Less could be its own noise."""
+_HEADS_DIFFER, _HEAD_PARTS = 1.2, 8
+"""A constant head must range by this factor to show its zero. Less could be its own noise. It is
+averaged in so many parts of the record, so that no ripple counts."""
 _TRANSIENT_CHANCE = 0.001
+"""Of each way in which a specimen may take up water. Empirical."""
 _TRANSIENT_TIMES = (1 / 64, 1 / 24, 1 / 8, 1 / 3, 1.0, 3.0)
 """The time constants that are tried for water that the specimen takes up, over the record's."""
-_UPTAKE = 1.5e-6
-"""m³ that a specimen takes up, by swelling or under a new head."""
+_UPTAKE, _AMPLE_FLOW = 1.5e-6, 3e-6
+"""m³ that a specimen takes up, by swelling or under a new head; and the flow in one time constant
+beside which that is not looked for."""
+_FASTEST_UPTAKE = 2
+"""Times the flow. An uptake is drawn through the same soil, so it begins no faster. Empirical."""
 _SWELLING_S = 6 * 3600.0
 """Swelling takes longer than this. A quicker uptake is drawn through the specimen by the flow."""
 _QUICKEST_UPTAKE_S = 1.0
 """A specimen that fills sooner has done so while its valve was being opened."""
 _COMPRESSIBILITIES = (0.05e-6, 0.08e-6, 0.12e-6, 0.18e-6, 0.27e-6, 0.4e-6)
 """mv in m²/N, from a stiff clay to a soft one."""
+_LEAST_GAIN = 0.5
+"""Of the target uncertainty. Stored water that moves k by less is not tried."""
 
 
 class RigModel:
-    """The terms for one record. `survey` allows k to vary freely; `fit` gives the answer."""
+    """The terms for one record. The preliminary fit lets k vary freely; `fit` gives the result."""
 
     def __init__(
-        self, readings: Readings, balance: WaterBalance, used: Mask, preliminary: Fit | None = None
+        self,
+        readings: Readings,
+        balance: WaterBalance,
+        used: Mask,
+        preliminary: Fit[Effect] | None = None,
     ) -> None:
         self.preliminary = preliminary
         self.readings, self._plan = readings, readings.plan
@@ -75,7 +84,7 @@ class RigModel:
         self._conductance = abs(self._water / drive) + 1e-30
         self._mean_head = drive / float(np.diff(balance.corrected_time) @ used)
         self._heads = self._drives / np.diff(balance.corrected_time)
-        heads = balance.in_parts(balance.curve.drive, used, 8)  # so that no ripple counts
+        heads = balance.in_parts(balance.curve.drive, used, _HEAD_PARTS)
         drives = running_total(self._drives * used)
         self._heads_differ = bool(self._plan.standpipe or heads.max() > _HEADS_DIFFER * heads.min())
         progress = (drives[1:] + drives[:-1]) / 2
@@ -86,23 +95,25 @@ class RigModel:
     def follows_the_day(self) -> bool:
         """Whether the thermometer was read often enough for that."""
         t = self.readings.temperature.t
-        return len(t) > 1 and bool(t[-1] - t[0] < len(t) * _LAGS_S[-1])
+        return len(t) > 1 and bool(t[-1] - t[0] < len(t) * _LONGEST_LAG_S)
 
-    def preliminary_fit(self) -> Fit:
+    def preliminary_fit(self) -> Fit[Effect]:
         """For the noise and the room's effect, which no change of k may pass for."""
         x = self._progress
         shapes = [x, (3 * x**2 - 1) / 2, (5 * x**3 - 3 * x) / 2]
         if self._plan.collection:  # a flow that takes a moment to settle
             shapes += [np.exp(-(x + 1) / 2 / share) for share in _TRANSIENT_TIMES[:2]]
-        terms = [*self._room(), *(Term("trend", self._flowing(shape) / 2) for shape in shapes)]
+        terms = [*self._room(), *(Term(Effect.TREND, self._flowing(shape) / 2) for shape in shapes)]
         if self._heads_differ:
             is_repeated = self._plan.standpipe and self.balance.periods.max() > 0
-            terms.append(Term("head zero" if is_repeated else "bend", self._zero(self._mean_head)))
+            terms.append(
+                Term(Effect.HEAD_ZERO if is_repeated else Effect.BEND, self._zero(self._mean_head))
+            )
             if not self._plan.standpipe:
-                terms.append(Term("bend", self._flowing(self._heads / self._mean_head)))
+                terms.append(Term(Effect.BEND, self._flowing(self._heads / self._mean_head)))
         return fit_balance(self.balance.curve, self.used, self.balance.assumed_noise, terms)
 
-    def fit(self, volume: Floats | None = None) -> Fit:
+    def fit(self, volume: Floats | None = None) -> Fit[Effect]:
         """`volume` is that of one end, in place of the balance's own."""
         curve, plan = self.balance.curve, self._plan
         curve = curve if volume is None else curve._replace(volume=volume)
@@ -115,21 +126,26 @@ class RigModel:
         held = math.copysign(limit or 0.0, offset) * (fit.conductance.value > 0)
         added = self._zero(held) / self._conductance
         fit = self._fit(curve._replace(drive=curve.drive + added), head_zero_limit(plan), False)
-        return replace(fit, volumes=fit.volumes | {"head zero": added * fit.conductance.value})
+        return replace(fit, volumes=fit.volumes | {Effect.HEAD_ZERO: added * fit.conductance.value})
 
-    def _fit(self, curve: Curve, zero_limit: float, may_be_wrong: bool) -> Fit:
+    def _fit(self, curve: Curve, zero_limit: float, may_be_wrong: bool) -> Fit[Effect]:
         plan = self._plan
-        terms = [*self._room(), Term("head zero", self._zero(zero_limit) / 3**0.5)]
+        terms = [*self._room(), Term(Effect.HEAD_ZERO, self._zero(zero_limit) / 3**0.5)]
         if plan.standpipe and plan.loss is None and curve.counts.sum() > SHORT_LOG:
             flow = abs(self._water) / self._seconds
             drift = min(ZERO_DRIFT * plan.water_per_head, _MOST_DRIFT * flow)
-            terms.append(Term("zero drift", drift * self._t / 3**0.5))
-        bends, transients = list(self._bends(may_be_wrong)), list(self._transients())
-        return fit_balance(curve, self.used, self.balance.assumed_noise, terms, bends, transients)
+            terms.append(Term(Effect.ZERO_DRIFT, drift * self._t / 3**0.5))
+        rare = {
+            Effect.BEND: list(self._bends(may_be_wrong)),
+            Effect.STORAGE: list(self._transients()),
+        }
+        return fit_balance(curve, self.used, self.balance.assumed_noise, terms, rare)
 
-    def offset_in(self, fit: Fit) -> float:
+    def offset_in(self, fit: Fit[Effect]) -> float:
         """What the fit adds to every head, in m."""
-        found, unit = (each[-1] - each[0] for each in (fit.volumes["head zero"], self._zero(1.0)))
+        found, unit = (
+            each[-1] - each[0] for each in (fit.volumes[Effect.HEAD_ZERO], self._zero(1.0))
+        )
         return float(found / unit * self._conductance / fit.conductance.value)
 
     @cached_property
@@ -148,8 +164,8 @@ class RigModel:
             return 0.0
         edges = temperature.t[0] + np.linspace(0, span, 4)
         thirds = np.diff(temperature.integral(edges)) * 3 / span
-        behind = 1.5 * abs(thirds[2] - thirds[0]) * min(1.0, _LAGS_S[0] / span)
-        return min(float(behind), ROOM_SWING / 4) * water.per_kelvin(float(thirds[1]))
+        behind = 1.5 * abs(thirds[2] - thirds[0]) * min(1.0, ROOM_LAG_S / span)
+        return min(float(behind), _MOST_BEHIND_K) * water.per_kelvin(float(thirds[1]))
 
     def _flowing(self, change: Floats) -> Floats:
         """The water that passes if k is larger by this share in each interval."""
@@ -163,57 +179,60 @@ class RigModel:
             self._conductance * metres * np.diff(balance.corrected_time) * balance.soil_shares
         )
 
-    def _room(self) -> Iterator[Term]:
+    def _room(self) -> Iterator[Term[Effect]]:
         size = math.hypot(EXPANSION, ZERO_PER_KELVIN * self._plan.water_per_head)
         t, celsius = self.readings.temperature[:2]
         swing = float(celsius.std()) if len(t) > 1 else ROOM_SWING
         if len(t) > 1 and swing:
-            yield Term("room", size * (np.interp(self._t, t, celsius) - celsius[0]))
-            for lag in _LAGS_S if t[-1] - t[0] > _LAGS_S[0] else ():
+            yield Term(Effect.ROOM, size * (np.interp(self._t, t, celsius) - celsius[0]))
+            for lag in (ROOM_LAG_S, _LONGEST_LAG_S) if t[-1] - t[0] > ROOM_LAG_S else ():
                 behind = lagged(t, celsius - celsius[0], lag)
-                yield Term("room", size * np.interp(self._t, t, behind))
-            if t[-1] - t[0] > _LAGS_S[0]:  # the rig may have been on its way when the record began
-                yield Term("room", size * swing * np.exp(-(self._t - self._t[0]) / _LAGS_S[0]) / 2)
+                yield Term(Effect.ROOM, size * np.interp(self._t, t, behind))
+            if t[-1] - t[0] > ROOM_LAG_S:  # the rig may have been on its way when the record began
+                yield Term(
+                    Effect.ROOM, size * swing * np.exp(-(self._t - self._t[0]) / ROOM_LAG_S) / 2
+                )
         # Where the thermometer is read too seldom to follow the day, the clock stands in for it.
         if swing and not self.follows_the_day:
             for phase in (np.sin, np.cos):
-                yield Term("room", size * swing * phase(2 * math.pi * self._t / DAY))
-        if len(t) == 1:  # the weather
-            yield Term("room", size * self._t * min(ROOM_RATE / 10, swing / 2 / np.ptp(self._t)))
+                yield Term(Effect.ROOM, size * swing * phase(2 * math.pi * self._t / DAY))
+        if len(t) == 1:
+            warming = min(_WEATHER_RATE, _WEATHER_SHARE * swing / np.ptp(self._t))
+            yield Term(Effect.ROOM, size * self._t * warming)
         # Nights and weekends without a reading are cooler than their ends, and pass less water.
         for seconds in _UNREAD_S:
             if swing and (np.diff(t) > seconds).any():
                 waits = np.diff(t)[np.searchsorted(t, self._t[1:]).clip(1, len(t) - 1) - 1]
                 change = (waits > seconds) * swing * water.per_kelvin(float(celsius.mean()))
-                yield Term("room", self._flowing(change))
+                yield Term(Effect.ROOM, self._flowing(change))
 
-    def _bends(self, may_be_wrong: bool) -> Iterator[Term]:
+    def _bends(self, may_be_wrong: bool) -> Iterator[Term[Effect]]:
         plan = self._plan
-        yield Term("trend", self._flowing(self._progress / 2) * _TREND[0], _TREND[1])
+        yield Term(Effect.TREND, self._flowing(self._progress / 2) * _TREND, _TREND_CHANCE)
         if not self._heads_differ:
             return
         unchecked = (not plan.has_zero_check) / 2 + (plan.loss is None) / 2
-        is_stated = any(role.startswith("head") for role in plan.accuracy)
-        shown = (_SHOWS_ZERO / self.zero_error) ** 4 if plan.standpipe and not is_stated else 0.0
+        is_open = plan.standpipe and not plan.head_accuracy
+        shown = (_SHOWS_ZERO / self.zero_error) ** 4 if is_open else 0.0
         unchecked *= min(1.0, max(shown, _UNSEEN_CHANCE))
         for share, chance in _WRONG_ZEROS if unchecked and may_be_wrong else ():
-            yield Term("head zero", self._zero(share * self._mean_head), chance * unchecked)
+            yield Term(Effect.HEAD_ZERO, self._zero(share * self._mean_head), chance * unchecked)
         is_fast = abs(self._water) > _LAMINAR_BELOW * plan.specimen.area.value * self._seconds
         if plan.collection or is_fast:
-            column = self._flowing(self._heads / self._mean_head) * _INERTIA[0]
-            yield Term("inertia", column, _INERTIA[1])
+            column = self._flowing(self._heads / self._mean_head) * _INERTIA
+            yield Term(Effect.INERTIA, column, _INERTIA_CHANCE)
 
-    def _transients(self) -> Iterator[Term]:
+    def _transients(self) -> Iterator[Term[Effect]]:
         """Water that the specimen takes up: once from the start, or anew after each refill."""
         balance, plan = self.balance, self._plan
         since = np.maximum(self._t - self._t[balance.used.argmax()], 0.0)
         span, flow = since[1:][self.used][-1], abs(self._water) / self._seconds
         for share in _TRANSIENT_TIMES:
-            drawn = 2 * flow * share * span
+            passed = flow * share * span
             is_swelling = share * span > _SWELLING_S and (share < 1 or span > _SWELLING_S)
-            if is_swelling or (drawn < 4 * _UPTAKE and share < 1):
-                column = min(drawn, _UPTAKE) * -np.expm1(-since / (share * span))
-                name = "storage" if share < _TRANSIENT_TIMES[3] else "swelling"
+            if is_swelling or (passed < _AMPLE_FLOW and share < 1):
+                column = min(_FASTEST_UPTAKE * passed, _UPTAKE) * -np.expm1(-since / (share * span))
+                name = Effect.STORAGE if share < _TRANSIENT_TIMES[3] else Effect.SWELLING
                 yield Term(name, column, _TRANSIENT_CHANCE)
         if not plan.standpipe or balance.ends:
             return
@@ -225,13 +244,16 @@ class RigModel:
             storage = storage_of(plan, mv)
             time_constant = 3 * storage / (math.pi**2 * self._conductance)
             gain = storage / plan.water_per_head
-            if gain > plan.test.target_uncertainty / 2 and time_constant > _QUICKEST_UPTAKE_S:
+            if (
+                gain > plan.test.target_uncertainty * _LEAST_GAIN
+                and time_constant > _QUICKEST_UPTAKE_S
+            ):
                 age = np.maximum(self._t - self._t[firsts][fall], 0.0) / time_constant
                 column = storage * rises[fall] * terzaghi.inflow_share(age)
-                yield Term("storage", column, _TRANSIENT_CHANCE, gain)
+                yield Term(Effect.STORAGE, column, _TRANSIENT_CHANCE, gain)
 
 
-def storage_of(plan: Plan, mv: float = 1.5 * _COMPRESSIBILITIES[-1]) -> float:
-    """What the inlet gives the specimen for each metre of head, in m². By default, the most."""
+def storage_of(plan: Plan, mv: float) -> float:
+    """What the inlet gives the specimen for each metre of head, in m²."""
     volume = plan.specimen.area.value * plan.specimen.length.value
     return mv * water.NOMINAL_DENSITY * water.GRAVITY * volume / 3

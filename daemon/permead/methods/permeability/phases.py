@@ -1,6 +1,6 @@
 """The phases of a live run: one table for each method, from which the manual's diagram is drawn.
 
-A method looks at the record and names what it sees, in order. Only these tables change the phase,
+A method evaluates the record and names what it sees, in order. Only these tables change the phase,
 and a pair that is not listed changes nothing.
 """
 

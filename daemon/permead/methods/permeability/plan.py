@@ -32,7 +32,14 @@ class Plan:
         rig = source or Source("a typed sheet", {})
         self.units = dict(rig.units)
         self.accuracy = rig.accuracy_with(file.accuracy)
+        self.head_accuracy = {r: each for r, each in self.accuracy.items() if r.startswith("head")}
+        self.repeats = file.test.repeats or self.preset.repeats
         self.apparatus = rig.apparatus_with(file.apparatus)
+        self.compliance = self.apparatus.compliance or Quantity(0.0)
+        self.zero = self.apparatus.zero.value if self.apparatus.zero else 0.0
+        """The head that is read at no flow."""
+        self.has_zero_check = bool(self.apparatus.zero) or file.test.head_offset.limit is not None
+        self.corrects_loss = self.collection is None or self.collection.correct_evaporation
         if source is None and not file.trials:
             fix = "type [[trials]], give a log, or name a rig to run"
             file.fail("trials", f"there are no readings; {fix}")
@@ -62,8 +69,7 @@ class Plan:
     @property
     def inlet_area(self) -> float:
         """What the standpipe and its tubes give for each metre that the level falls, in m²."""
-        compliance = self.apparatus.compliance.value if self.apparatus.compliance else 0.0
-        return self.standpipe.area.value + compliance if self.standpipe else 0.0
+        return self.standpipe.area.value + self.compliance.value if self.standpipe else 0.0
 
     @property
     def water_per_head(self) -> float:
@@ -76,19 +82,6 @@ class Plan:
         """What the standpipe or the beaker is known to lose, in m³/s."""
         stated = self.collection.evaporation_rate if self.collection else None
         return stated or self.apparatus.leak
-
-    @property
-    def corrects_loss(self) -> bool:
-        return self.collection is None or self.collection.correct_evaporation
-
-    @property
-    def has_zero_check(self) -> bool:
-        return self.apparatus.zero is not None or self.test.head_offset.limit is not None
-
-    @property
-    def zero(self) -> float:
-        """The head that is read at no flow."""
-        return self.apparatus.zero.value if self.apparatus.zero else 0.0
 
 
 def metres(head: Quantity, celsius: float) -> float:

@@ -1,20 +1,21 @@
 """The plots of a permeability test."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from permead.datasheet import Axis, Plot, Series, Trace, Traces, time_axis
-from permead.methods.permeability.result import (
-    PermeabilityResult,
-    TrialRow,
-    is_fall,
-)
+from permead.methods.machine import head_roles
+from permead.methods.permeability.result import PermeabilityResult, TrialRow, is_fall
 from permead.physics import water
 from permead.signals.arrays import Floats
 
 _LEAST_POINTS = 5
 """Of a trial, among those that are plotted. With fewer, its line is drawn between its marks."""
+_MOST_POINTS = 80
+"""More readings would run together, and are drawn as a line."""
+_SHOWN_DOWN_TO = 0.5
+"""Of the lowest mark. An empty standpipe would stretch the axis of ln h without end."""
 
 
 def plots_of(result: PermeabilityResult, traces: Traces) -> list[Plot]:
@@ -28,15 +29,14 @@ def _readings(result: PermeabilityResult, traces: Traces) -> Iterator[Plot]:
     shaded = [(start / size, end / size) for start, end in map(_span, trials)]
 
     def series(label: str, times: list[float], values: list[float]) -> Series:
-        return Series(
-            label, [t / size for t in times], values, "points" if len(times) < 80 else "line"
-        )
+        is_few = len(times) < _MOST_POINTS
+        return Series(label, [t / size for t in times], values, "points" if is_few else "line")
 
     times, heads = _heads(result, traces)
     if times:
         yield Plot("Head", time, Axis("Head", "cm"), [series("Head", times, heads)], shaded)
     if times and is_fall(result):
-        lowest = min((each["head_end_m"] for each in trials), default=0.0) * 50
+        lowest = min((each["head_end_m"] for each in trials), default=0.0) * (100 * _SHOWN_DOWN_TO)
         kept = [(t, head) for t, head in zip(times, heads, strict=True) if head > lowest]
         read = series("Readings", [t for t, _ in kept], [head for _, head in kept])
         points = np.array(kept).reshape(-1, 2).T
@@ -45,9 +45,8 @@ def _readings(result: PermeabilityResult, traces: Traces) -> Iterator[Plot]:
     for role in ("outflow", "inflow") if not is_fall(result) else ():
         if role in traces:
             trace, name = traces[role], role.capitalize()
-            yield Plot(
-                name, time, Axis(name, trace.unit), [series(name, [*trace.x], [*trace.y])], shaded
-            )
+            read = series(name, [*trace.x], [*trace.y])
+            yield Plot(name, time, Axis(name, trace.unit), [read], shaded)
 
 
 def _span(trial: TrialRow) -> tuple[float, float]:
@@ -82,13 +81,11 @@ def _heads(result: PermeabilityResult, traces: Traces) -> tuple[list[float], lis
         scale = 0.1 if trace.unit == "mm" else 100 * water.head_of(1000, celsius)
         return [value * scale for value in trace.y]
 
-    upper, lower = traces.get("head"), traces.get("barometer")
-    if upper is None:
-        upper, lower = traces.get("head_upper"), traces.get("head_lower")
-    if upper is None or ("head" not in traces and lower is None):
+    if not (roles := head_roles(traces)):
         return [], []
+    upper, *taken_off = (traces[role] for role in roles)
     heads = [head + added for head in centimetres(upper)]
-    if lower:
+    for lower in taken_off:
         heads = (heads - np.interp(upper.x, lower.x, centimetres(lower))).tolist()
     return list(upper.x), heads
 
@@ -96,36 +93,37 @@ def _heads(result: PermeabilityResult, traces: Traces) -> tuple[list[float], lis
 def _convergence(result: PermeabilityResult) -> Iterator[Plot]:
     if result["k_ref_m_s"] is None or result["ci95_m_s"] is None:
         return
-    numbered = list(enumerate(result["trials"], start=1))
     left, right = 0.5, len(result["trials"]) + 0.5
     low, high = result["ci95_m_s"]
     series = [
         Series("95 % interval", [left, right, right, left], [low, low, high, high], "band"),
         Series("Result", [left, right], [result["k_ref_m_s"]] * 2),
+        *_by_use([(n, k, used) for n, _, k, used in _with_k(result)]),
     ]
-    for label, used in (("Used", True), ("Not used", False)):
-        if points := [
-            (n, k) for n, each in numbered if (k := each["k_ref_m_s"]) and each["used"] == used
-        ]:
-            series.append(Series(label, [n for n, _ in points], [k for _, k in points], "points"))
     k_axis = Axis(f"k at {result['reference_temperature_c']:g} °C", "m/s")
     yield Plot("k by trial", Axis("Trial"), k_axis, series)
 
 
 def _darcy(result: PermeabilityResult) -> Iterator[Plot]:
-    if is_fall(result) or result["k_ref_m_s"] is None:
+    k_ref, trials = result["k_ref_m_s"], _with_k(result)
+    if is_fall(result) or k_ref is None or not trials:
         return
-    trials = [
-        (t["gradient"] or 0.0, k, t["used"]) for t in result["trials"] if (k := t["k_ref_m_s"])
-    ]
-    if not trials:
-        return
-    steepest = 1.05 * max(gradient for gradient, _, _ in trials)
+    steepest = 1.05 * max(gradient for _, gradient, _, _ in trials)
     series = [
-        Series("Darcy's law", [0.0, steepest], [0.0, steepest * result["k_ref_m_s"]], "dashed")
+        Series("Darcy's law", [0.0, steepest], [0.0, steepest * k_ref], "dashed"),
+        *_by_use([(gradient, gradient * k, used) for _, gradient, k, used in trials]),
     ]
-    for label, used in (("Used", True), ("Not used", False)):
-        if chosen := [(i, i * k) for i, k, is_used in trials if is_used == used]:
-            series.append(Series(label, [i for i, _ in chosen], [v for _, v in chosen], "points"))
     speed = Axis(f"Velocity at {result['reference_temperature_c']:g} °C", "m/s")
     yield Plot("Velocity against gradient", Axis("Gradient"), speed, series)
+
+
+def _with_k(result: PermeabilityResult) -> list[tuple[int, float, float, bool]]:
+    """The number, the gradient, the k and the use of each trial that has a k."""
+    trials = enumerate(result["trials"], start=1)
+    return [(n, t["gradient"] or 0.0, k, t["used"]) for n, t in trials if (k := t["k_ref_m_s"])]
+
+
+def _by_use(points: Sequence[tuple[float, float, bool]]) -> Iterator[Series]:
+    for label, used in (("Used", True), ("Not used", False)):
+        if chosen := [(x, y) for x, y, is_used in points if is_used == used]:
+            yield Series(label, [x for x, _ in chosen], [y for _, y in chosen], "points")

@@ -6,25 +6,20 @@ import numpy as np
 
 from permead.methods.findings import Finding
 from permead.methods.permeability.plan import Plan
-from permead.methods.permeability.record import HEAD_ROLES as HEAD_ROLES
-from permead.methods.permeability.record import Record
+from permead.methods.permeability.record import HEAD_ROLES, Record
+from permead.methods.permeability.result import Reason
 from permead.physics import water
+from permead.physics.room import EXPANSION, ROOM_RATE, ROOM_SWING, ZERO_PER_KELVIN
 from permead.signals.arrays import Floats, Mask, overlapping, running_total
 from permead.signals.blocks import Blocks
 from permead.signals.outliers import are_amounts, misread, stray
 
-SHORT_LOG = 40
-"""Rows. So few were written by hand. In a longer log only the first three are proofread."""
-EXPANSION = 3e-8
-"""m³ a kelvin: the 80 to 200 mL of water above a specimen swell by 1.6e-4 of their volume."""
-ZERO_PER_KELVIN = 0.001
-"""m, of a transducer with a range of 2 m."""
-ROOM_SWING = 2.0
-"""K either way. What an ordinary room is taken to do where no thermometer is read."""
-ROOM_RATE = 2 / 3600
-"""K/s. Heating that comes on, or the sun, warms a rig no faster."""
+SHORT_LOG, _FIRST_ROWS = 40, 3
+"""Rows. So few were written by hand. In a longer log only the first are searched for outliers."""
+_ENDS_IN_TEST = 3
+"""An end's interval that fits into the test fewer times may show the soil, and not a misreading."""
 _ODD_KELVIN = 4.0
-"""A lone temperature this far from the rest is a slip: a room does not do that for one reading."""
+"""A lone temperature this far from the rest is misread: a room does not do that for one reading."""
 _FEWEST_FOR_OUTLIERS = 4
 """Among three readings, any one could be the wrong one."""
 _ROUGHLY_SI = {"mm": 1e-3, "kPa": 0.102, "g": 1e-6, "mL": 1e-6}
@@ -93,16 +88,15 @@ class Readings:
     def head_division(self) -> float:
         return sum(self.division(role) for role in HEAD_ROLES if role in self.units)
 
-    def breaks(self, t: Floats) -> dict[str, Mask]:
+    def breaks(self, t: Floats) -> dict[Reason, Mask]:
         """By their reason, the intervals between these times across which no trial may go on."""
-        reasons = dict.fromkeys(reason for _, reason in self.record.breaks)
-        times = {why: np.array([at for at, r in self.record.breaks if r == why]) for why in reasons}
+        times = {Reason(why): np.array(at) for why, at in self.record.breaks.items()}
         return {why: overlapping(t, at, at) for why, at in times.items()}
 
     def unread(self, t: Floats, roles: set[str]) -> Mask:
         """The intervals between these times that an event breaks, or one of these roles missed."""
-        tares = [at for role in roles for at in self.record.tares.get(role, ())]
-        events = np.array([*(at for at, _ in self.record.breaks), *self.record.restarts, *tares])
+        tares = [self.record.tares.get(role, []) for role in roles]
+        events = np.concatenate([*self.record.breaks.values(), self.record.restarts, *tares])
         gaps, seconds = np.zeros(len(t) - 1, dtype=bool), np.diff(t)
         for role in roles & self.gaps.keys():
             gaps |= overlapping(t, *self.gaps[role])
@@ -110,12 +104,12 @@ class Readings:
         return overlapping(t, events, events) | (gaps & bool(2 * (seconds @ gaps) < seconds.sum()))
 
     def head_without_outliers(self, surge: float) -> Blocks:
-        """The head without its slips. A fall may begin with a `surge`, as a share of the head."""
+        """A fall may begin with a `surge`, as a share of the head."""
         t, rising = self.head.t, -np.log(np.maximum(self.head.value, 1e-9))
         if len(t) < _FEWEST_FOR_OUTLIERS:
             return self.head
         first = rising[1] - rising[0] - (rising[3] - rising[1]) * (t[1] - t[0]) / (t[3] - t[1])
-        rows = range(int(0 < first < surge), len(t) if len(t) <= SHORT_LOG else 3)
+        rows = range(int(0 < first < surge), len(t) if len(t) <= SHORT_LOG else _FIRST_ROWS)
         return self._without(self.head, misread(t, rising, rows, 1.0))
 
     def total_without_outliers(self, total: Blocks) -> Blocks:
@@ -135,9 +129,9 @@ class Readings:
     def _without(self, blocks: Blocks, outliers: list[int], role: str = "") -> Blocks:
         t, otherwise = blocks.t, " If it is right, the flow changed there: look for a valve or air."
         for row in outliers if not self.record.is_live else ():
-            # An end that stands for much of the test may be the soil after all.
             reach = {0: t[1] - t[0], len(t) - 1: t[-1] - t[-2]}.get(row, 0.0)
-            is_doubtful = not role and (len(t) == _FEWEST_FOR_OUTLIERS or 3 * reach > t[-1] - t[0])
+            is_long = _ENDS_IN_TEST * reach > t[-1] - t[0]
+            is_doubtful = not role and (len(t) == _FEWEST_FOR_OUTLIERS or is_long)
             name = role or self.main_role
             message = (
                 f"The {name} at {t[row]:g} s, {self.blocks[name].at(t[row]):g} {self.units[name]}, "
@@ -175,7 +169,8 @@ class Readings:
         offset, t = plan.test.head_offset, head.t
         added = self.head_of(offset.value, t) if offset.kind == "pressure" else offset.value
         # A zero on record says nothing of the channel once it has been zeroed again.
-        added = added + self.pressure_head(t) - zero * (t <= self.record.zeroed_at)
+        zeroed_at = min(self.record.breaks.get(Reason.ZEROED, [math.inf]))
+        added = added + self.pressure_head(t) - zero * (t <= zeroed_at)
         return head._replace(value=head.value + added)
 
     def _metres(self, role: str) -> Blocks:

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from permead.errors import InputError
-from permead.methods.machine import Source
+from permead.methods.machine import Source, head_roles
 from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.result import Reason
 from permead.physics import water
 from permead.records import Event, Frame, Rows
 from permead.signals.blocks import Channel, Resolution
@@ -15,8 +16,8 @@ HEAD_ROLES = ("head", "head_upper", "head_lower")
 _ROLES = (*HEAD_ROLES, "barometer", "outflow", "inflow", "blank", "temperature")
 _STEPS = {"mm": 1.0, "kPa": 0.01, "g": 0.1, "mL": 0.1, "degC": 0.5}
 """By stored unit: a change that is not worth a new block. It is still in the block's mean."""
-_MOST_BLOCKS = (1024, 131_072)
-"""For a channel that is only integrated, and for one whose every refill must stay in sight."""
+_FEW_BLOCKS, _MANY_BLOCKS = 1024, 131_072
+"""At most: for a channel that is only integrated, and for one whose refills must stay in sight."""
 _BLOCKS_IN_TRIAL = 8
 """Of a fixed length: enough for its slope, however long the record."""
 _DENSITY_NOISE = 1e-4
@@ -34,11 +35,10 @@ class Record:
         self.is_live = False
         """A live run, or its export. It ends when it has enough, where a log is read to its end."""
         self.has_ended = self.timed_out = False
-        self.breaks: list[tuple[float, str]] = []
-        """Times across which no trial may go on, and why."""
+        self.breaks: dict[str, list[float]] = {}
+        """Times across which no trial may go on, by their `Reason`. A checkpoint takes no enum."""
         self.tares: dict[str, list[float]] = {}
         self.restarts: list[float] = []
-        self.zeroed_at = math.inf
         self.refused_temperatures = 0
         self.last_refused_temperature = 0.0
 
@@ -70,10 +70,9 @@ class Record:
         if kind == "restart":
             self.restarts.append(t)
             if not data.get("elapsed_known"):
-                self.breaks.append((t, "the daemon was away for a time that is not known"))
+                self.breaks.setdefault(Reason.TIME_LOST.value, []).append(t)
         elif kind == "zero" and not roles.isdisjoint(HEAD_ROLES):
-            self.zeroed_at = min(self.zeroed_at, t)
-            self.breaks.append((t, "the head was zeroed"))
+            self.breaks.setdefault(Reason.ZEROED.value, []).append(t)
         elif kind in ("tare", "zero"):
             for role in roles:
                 self.tares.setdefault(role, []).append(t)
@@ -86,7 +85,7 @@ class Record:
 def _check_roles(plan: Plan, source: Source) -> None:
     roles = source.units.keys()
     is_typed = plan.collection is not None and plan.collection.head is not None
-    if not (is_typed or "head" in roles or {"head_upper", "head_lower"} <= roles):
+    if not (is_typed or head_roles(roles)):
         typed = ", and [test] gives none" if plan.collection else ""
         source.lacks(f"head (or head_upper and head_lower){typed}", "head [cm]")
     if "temperature" not in roles and plan.test.temperature is None:
@@ -99,12 +98,12 @@ def _check_roles(plan: Plan, source: Source) -> None:
 def _resolution(plan: Plan, role: str, unit: str) -> Resolution:
     step, keys = _STEPS.get(unit, 1e-6), plan.collection
     if role not in (("outflow", "inflow") if keys else (*HEAD_ROLES, "outflow")):
-        return Resolution(step, _MOST_BLOCKS[0], blur=_DENSITY_NOISE)
+        return Resolution(step, _FEW_BLOCKS, blur=_DENSITY_NOISE)
     seconds, volume = (keys.collect_for, keys.collect_volume) if keys else (None, None)
     is_meter = unit.endswith("/s")
     return Resolution(
         math.inf if is_meter and seconds else step,
-        _MOST_BLOCKS[not is_meter or bool(seconds)],
+        _FEW_BLOCKS if is_meter and not seconds else _MANY_BLOCKS,
         (seconds or math.inf) / _BLOCKS_IN_TRIAL,
         1e6 * (volume or math.inf) / _BLOCKS_IN_TRIAL,
         _DENSITY_NOISE * is_meter,

@@ -14,8 +14,10 @@ _THERMOMETER_GAP_S = 1800.0
 """A room can change by a kelvin, and so k by 2.4 %, while a thermometer is silent for this long."""
 _MANY_REFUSED = 0.1
 """Of a thermometer's readings. More is a faulty probe, whose other readings are in doubt too."""
-_UNEXPLAINED = 0.15
-"""Of the time or the water. What is kept must explain the record, and this much is no accident."""
+_MOST_SLOW, _MOST_ODD = 0.15, 0.3
+"""Of the time or the water that is kept, which must explain the record. More is no accident."""
+_LOGGED = 0.25
+"""Temperatures for each reading. With fewer they were noted by hand, and may well end early."""
 
 
 def record_findings(
@@ -75,7 +77,7 @@ def _unexplained(balance: WaterBalance) -> Iterator[Finding]:
     gains = np.diff(balance.curve.volume) > 0
     odd_water, _, odd_seconds = balance.passed(left_out & flow.odd & gains)
     is_seeping = slow_water * seconds > SEEPING * water * slow_seconds
-    if is_seeping and slow_seconds > _UNEXPLAINED * seconds:
+    if is_seeping and slow_seconds > _MOST_SLOW * seconds:
         rate = slow_water / slow_seconds * seconds / water
         yield Finding(
             "k-drifting",
@@ -83,7 +85,7 @@ def _unexplained(balance: WaterBalance) -> Iterator[Finding]:
             f"For {slow_seconds:.0f} s the flow was only {rate:.0%} of the rest, and that time is "
             "not in k. The specimen may have clogged or trapped gas, or a shut valve leaks.",
         )
-    elif abs(odd_water) > 2 * _UNEXPLAINED * water and odd_seconds > 2 * _UNEXPLAINED * seconds:
+    elif abs(odd_water) > _MOST_ODD * water and odd_seconds > _MOST_ODD * seconds:
         yield Finding(
             "unexplained",
             "warning",
@@ -97,7 +99,7 @@ def _gaps(readings: Readings, balance: WaterBalance | None) -> Iterator[Finding]
     if balance and "temperature" in readings.gaps:
         begins, ends = readings.gaps["temperature"]
         t, last = balance.curve.t, readings.blocks["temperature"].last[-1:]
-        if len(last) and readings.record.channels["temperature"].count > len(t) / 4:
+        if len(last) and readings.record.channels["temperature"].count > _LOGGED * len(t):
             begins, ends = np.append(begins, last), np.append(ends, t[-1])
         is_long = ends - begins > _THERMOMETER_GAP_S
         # Where the flow was not read either, the gap says nothing of the thermometer.

@@ -1,5 +1,6 @@
 """The keys of a permeability test's result."""
 
+from enum import StrEnum
 from typing import NotRequired
 
 from typing_extensions import TypedDict
@@ -7,6 +8,32 @@ from typing_extensions import TypedDict
 from permead.methods.method import Family
 from permead.methods.specimen import SpecimenRow
 from permead.results import Judged, Result
+
+
+class Reason(StrEnum):
+    """Why a trial ended, or is left out of k."""
+
+    HEAD_MOVED = "the head moved"
+    FLOW_STOPPED = "the flow stopped"
+    REFILLED = "the standpipe was refilled"
+    HEAD_STOPPED = "the head stopped falling"
+    PASSED_MARK = "it passed its mark"
+    ZEROED = "the head was zeroed"
+    TIME_LOST = "the daemon was away for a time that is not known"
+    READINGS_ENDED = "the readings ended"
+    IN_PROGRESS = "in progress"
+    EXCLUDED = "excluded by the operator"
+    TOO_LITTLE_WATER = "too little water passed at this head"
+    UNSETTLED = "k had not settled"
+    NOT_LAMINAR = "outside the laminar region"
+
+
+class CouldBe(StrEnum):
+    """Where the true k could lie. A result holds the text, so compare with `==`."""
+
+    HIGHER = "higher"
+    LOWER = "lower"
+    EITHER = "either"
 
 
 class Permeated(SpecimenRow):

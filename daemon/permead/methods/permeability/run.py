@@ -1,4 +1,4 @@
-"""A permeability test on a rig or a log: it keeps the record, and looks at it now and then."""
+"""A permeability test on a rig or a log: it keeps the record, and evaluates it now and then."""
 
 import logging
 import math
@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from permead.errors import InputError
-from permead.methods.machine import Machine, Source
+from permead.methods.machine import Machine, Source, head_roles
 from permead.methods.permeability.evaluation import FEWEST_LIVE_READINGS, Evaluation
 from permead.methods.permeability.phases import ADVICE, Phase, step
 from permead.methods.permeability.plan import Plan
@@ -20,10 +20,10 @@ log = logging.getLogger(__name__)
 
 _LONGEST_RUN_S = 90 * 86400.0
 """Longer than any test of a clay. A run that was forgotten then frees its rig."""
-_LOOK_AGAIN = (0.12, 3000)
-"""After this share more rows, half of it near the end, and at most so many. A look takes 10 ms."""
-_LEVEL_MOVED = 0.1
-"""A standpipe is looked at as soon as it moves by this share of its range, as in a refill."""
+_MORE_ROWS, _MORE_NEAR_END, _MOST_ROWS = 0.12, 0.06, 3000
+"""An evaluation takes 10 ms, so the next waits for this share more rows, and at most so many."""
+_LEVEL_MOVED, _LEVEL_DEVIATIONS = 0.1, 10
+"""It comes at once if a standpipe moves by this share of its range, and so far beyond its noise."""
 _LEAST_MOVE = {"mm": 20.0, "kPa": 0.2}
 """Less is noise or the room, and the range is still small when a run begins."""
 _LIVE_REFRESH = 0.005
@@ -38,10 +38,9 @@ class Run(Machine):
         self._advice, self._whole_trials = "", 0
         self._rows, self._began, self._earliest_end = 0, math.nan, 0.0
         self._due_at_rows = self._due_at = math.inf
-        roles = [each for each in ("head", "head_upper") if each in source.units]
-        self._watched = roles[0] if plan.standpipe else ""
+        self._watched = head_roles(source.units)[0] if plan.standpipe else ""
         self._level_bounds = (-math.inf, math.inf)
-        """The range of the watched role that needs no look."""
+        """The range of the watched role that needs no evaluation."""
         self._shown: tuple[float, Document] = (-math.inf, {})
 
     def feed(self, frame: Frame) -> None:
@@ -55,7 +54,7 @@ class Run(Machine):
             self._evaluate(frame.t)
 
     def feed_rows(self, rows: Rows) -> int:
-        """The looks fall on the same rows as in `feed`, so the run ends on the same one."""
+        """Evaluations fall on the same rows as in `feed`, so the run ends on the same one."""
         if not self._rows:
             self._begin(float(rows.t[0]))
         taken = 0
@@ -87,7 +86,7 @@ class Run(Machine):
 
     def live(self) -> Document:
         if self._rows > self._shown[0]:
-            again = self._rows + min(_LIVE_REFRESH * self._rows, _LOOK_AGAIN[1])
+            again = self._rows + min(_LIVE_REFRESH * self._rows, _MOST_ROWS)
             self._shown = (again, self._live_values())
         readings = Readings(self._plan, self._record)
         latest = (readings.temperature.value, readings.head.value)
@@ -98,10 +97,8 @@ class Run(Machine):
 
     @property
     def _deadline(self) -> float:
-        longest = self._plan.test.max_duration or (
-            _LONGEST_RUN_S if self._record.is_live else math.inf
-        )
-        return max(self._began + longest, self._earliest_end)
+        longest = _LONGEST_RUN_S if self._record.is_live else math.inf
+        return max(self._began + (self._plan.test.max_duration or longest), self._earliest_end)
 
     def _begin(self, t: float) -> None:
         self._began = t
@@ -112,12 +109,12 @@ class Run(Machine):
 
     def _evaluate(self, t: float) -> None:
         if self._record.is_live:
-            self._due_at_rows, self._due_at = self._rows * (1 + _LOOK_AGAIN[0]), self._deadline
+            self._due_at_rows, self._due_at = self._rows * (1 + _MORE_ROWS), self._deadline
             self._level_bounds = (-math.inf, math.inf)
             try:
                 self._observe(self._method(self._plan, self._record), t)
             except (ArithmeticError, LookupError, ValueError):
-                # The record is whole, so one look that fails must not end a run of weeks.
+                # The record is whole, so one failure must not end a run of weeks.
                 log.exception("a run goes on without one look at its readings; please report this")
         if t >= self._deadline and not self.done:
             self._record.timed_out = True
@@ -137,8 +134,8 @@ class Run(Machine):
             self._shown = (-math.inf, {})
         self.phase, self._advice, self._whole_trials = phase.value, ADVICE.get(seen[-1], ""), whole
 
-        share = _LOOK_AGAIN[0] / (2 if whole >= evaluation.repeats else 1)
-        self._due_at_rows = self._rows + min(1 + int(share * self._rows), _LOOK_AGAIN[1])
+        share = _MORE_NEAR_END if whole >= self._plan.repeats else _MORE_ROWS
+        self._due_at_rows = self._rows + min(1 + int(share * self._rows), _MOST_ROWS)
         left = evaluation.readout()["time_left_s"]
         self._due_at = min(self._deadline, t + (left or math.inf))
         if t < self._earliest_end:
@@ -146,7 +143,7 @@ class Run(Machine):
         elif self._watched and len(levels := evaluation.readings.blocks[self._watched].value):
             least = _LEAST_MOVE[self._source.units[self._watched]]
             noise = self._record.channels[self._watched].noise
-            move = max(_LEVEL_MOVED * float(np.ptp(levels)), least, 10 * noise)
+            move = max(_LEVEL_MOVED * float(np.ptp(levels)), least, _LEVEL_DEVIATIONS * noise)
             self._level_bounds = (levels[-1] - move, levels[-1] + move)
 
     def _result(self, evaluation: Evaluation) -> Figures:

@@ -7,21 +7,23 @@ from statistics import fmean
 
 from permead.methods.permeability.budget import head_zero_limit
 from permead.methods.permeability.plan import Plan
+from permead.methods.permeability.result import Reason
 from permead.methods.permeability.trial import Trial, same_head
-from permead.physics.uncertainty import Estimate, added, trend
+from permead.physics.uncertainty import SIGMAS, Estimate, added, trend
 
-UNSETTLED = "k had not settled"
 _MOST_DOF_OF_LIMITS = 5
 """The most trials that their own errors are worth, against the scatter that is seen."""
 _WIDEST_MARGIN = 0.25
 """A head whose k is known no better than this share cannot show whether Darcy's law holds."""
 _UNREPEATED = 0.02
 """The scatter that is assumed between typed trials, where none was repeated."""
+_STRAIGHT_WITHIN = 0.5
+"""Of the limit. The curve bends gradually, so its straight part ends well before the limit."""
 
 
 @dataclass(frozen=True)
 class Selection:
-    reasons: list[str | None]
+    reasons: list[Reason | None]
     """For each trial, why it is left out."""
     levels: list[list[int]]
     """The sound trials at each head, lowest first, with those from before k settled."""
@@ -38,30 +40,30 @@ class Selection:
 def select(plan: Plan, trials: Sequence[Trial], is_adaptive: bool = False) -> Selection:
     """Trials that are adaptive last until they are sure, and may have begun before k settled."""
     reasons = [
-        "excluded by the operator" if number in plan.test.exclude_trials else trial.spoiled
+        Reason.EXCLUDED if number in plan.test.exclude_trials else trial.ending.spoiled
         for number, trial in enumerate(trials, start=1)
     ]
     sound = [number for number, reason in enumerate(reasons) if reason is None]
     # A file that fixes the trials gets those, while it has any.
     if plan.is_fixed and any(trials[number].is_whole for number in sound):
         for number in sound:
-            trial = trials[number]
-            reasons[number] = "in progress" if trial.in_progress else trial.cut_short
+            ending = trials[number].ending
+            reasons[number] = Reason.IN_PROGRESS if ending.in_progress else ending.cut_short
     levels = by_head(plan, trials, [number for number in sound if reasons[number] is None])
-    vague = [each for each in levels if _is_vague([trials[number] for number in each])]
-    for level in vague if len(vague) < len(levels) else ():
+    uncertain = [each for each in levels if _is_uncertain([trials[number] for number in each])]
+    for level in uncertain if len(uncertain) < len(levels) else ():
         levels.remove(level)
         for number in level:
-            reasons[number] = "too little water passed at this head"
+            reasons[number] = Reason.TOO_LITTLE_WATER
     settled = []
     for level in levels:
         early = _unsettled(plan, [trials[number] for number in level]) if is_adaptive else 0
         for number in level[:early]:
-            reasons[number] = UNSETTLED
+            reasons[number] = Reason.UNSETTLED
         settled.append([trials[number] for number in level[early:]])
     straight, departure = _straight_part(plan, settled)
     for number in (number for level in levels[straight:] for number in level):
-        reasons[number] = "outside the laminar region"
+        reasons[number] = Reason.NOT_LAMINAR
     return Selection(reasons, levels, straight, departure)
 
 
@@ -97,7 +99,7 @@ def pooled(trials: Sequence[Trial]) -> tuple[Estimate, Estimate]:
     if n == 1:
         return Estimate(mean, error, dof), Estimate(0.0, 0.0)
     seen = sum((weight * (each.value - mean)) ** 2 for weight, each in pairs) * n / (n - 1)
-    if seen > error**2 * (1 + 3 * math.sqrt(2 / (n - 1))):
+    if seen > error**2 * (1 + SIGMAS * math.sqrt(2 / (n - 1))):
         # Scatter that the errors do not explain is real, and only the trials can say how large.
         return Estimate(mean, error, dof), Estimate(0.0, math.sqrt(seen - error**2), n - 1)
     if trials[0].start is not None:
@@ -116,20 +118,15 @@ def is_trending(plan: Plan, trials: Sequence[Trial], limit: float) -> bool:
     return abs(change.value) > max(limit, from_zero + change.margin())
 
 
-def _is_vague(level: Sequence[Trial]) -> bool:
+def _is_uncertain(level: Sequence[Trial]) -> bool:
     mean = pooled(level)[0]
     return level[0].start is not None and mean.margin() > _WIDEST_MARGIN * mean.value
 
 
 def _unsettled(plan: Plan, level: list[Trial]) -> int:
     """How many early trials came before k stopped trending. 0 if it never did."""
-    spare = len(level) - (plan.test.repeats or plan.preset.repeats)
-    settled = (
-        n
-        for n in range(spare + 1)
-        if not is_trending(plan, level[n:], plan.test.target_uncertainty)
-    )
-    return next(settled, 0)
+    counts, target = range(len(level) - plan.repeats + 1), plan.test.target_uncertainty
+    return next((n for n in counts if not is_trending(plan, level[n:], target)), 0)
 
 
 def _straight_part(plan: Plan, levels: list[list[Trial]]) -> tuple[int, float]:
@@ -151,5 +148,6 @@ def _straight_part(plan: Plan, levels: list[list[Trial]]) -> tuple[int, float]:
     higher, departure = range(1, len(levels)), means[-1].value / means[0].value - 1
     if not any(departs(number, plan.limits.non_darcy) for number in higher):
         return len(levels), departure
-    # The curve bends gradually, so the straight part ends well before the limit is passed.
-    return next(n for n in higher if departs(n, plan.limits.non_darcy / 2)), departure
+    return next(
+        n for n in higher if departs(n, _STRAIGHT_WITHIN * plan.limits.non_darcy)
+    ), departure

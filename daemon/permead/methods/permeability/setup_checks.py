@@ -19,9 +19,9 @@ _DIAMETERS = (0.01, 2.0)
 """m. From a trimmed slice to a large-scale cell; mm typed as m falls outside."""
 _DENSEST = 2600.0
 """kg/m³, dry: near the solids' own density, unless they are an ore."""
-_WIDEST_STANDPIPE = (0.3, 4.5)
+_WIDEST_PIPE_M, _WIDEST_PIPE_RATIO = 0.3, 4.5
 """In m, and in specimens across. A tank for gravel stays within one or the other."""
-_FASTEST = (0.03, 0.1)
+_COARSEST_K, _FASTEST = 0.03, 0.1
 """A k and a velocity in m/s. Past both, the Reynolds number is in the hundreds."""
 _ABSOLUTE = (7.0, 12.5)
 """m of water: the air's pressure from 3,000 m up to sea level, with up to 2 m of head on top."""
@@ -53,7 +53,7 @@ def _problems(plan: Plan, used: Sequence[Trial], k: float) -> Iterator[str]:
         )
     if plan.standpipe:
         across = math.sqrt(4 * plan.standpipe.area.value / math.pi)
-        if across > max(_WIDEST_STANDPIPE[0], _WIDEST_STANDPIPE[1] * diameter):
+        if across > max(_WIDEST_PIPE_M, _WIDEST_PIPE_RATIO * diameter):
             yield (
                 f"The standpipe is {100 * across:.4g} cm across, on a specimen of "
                 f"{100 * diameter:.4g} cm. Check its unit."
@@ -65,7 +65,7 @@ def _problems(plan: Plan, used: Sequence[Trial], k: float) -> Iterator[str]:
             "is without the mould, and the dimensions; for an ore, give its specific_gravity."
         )
     velocity = max(trial.flow for trial in used) / specimen.area.value
-    if k > _FASTEST[0] and velocity > _FASTEST[1]:
+    if k > _COARSEST_K and velocity > _FASTEST:
         yield (
             f"Water passed at {velocity:.2g} m/s, too fast for Darcy's law in so coarse a soil. "
             "Check the units of the volume, time and dimensions, or lower the head."
@@ -84,11 +84,8 @@ def against_standards(
             "reading, but a swing can release air. Keep the rig away from sun and draughts.",
         )
     advised = _GRADIENTS if plan.collection else _GRADIENTS[1:]
-    limit = (
-        plan.limits.gradient
-        or plan.preset.max_gradient
-        or next(i for least, i in advised if k > least)
-    )
+    stated = plan.limits.gradient or plan.preset.max_gradient
+    limit = stated or next(gradient for least, gradient in advised if k > least)
     highest = max(trial.marks[0] if trial.marks else trial.head for trial in used)
     gradient = highest / plan.path.value
     if gradient > limit * (1 + 1e-6):
@@ -98,10 +95,8 @@ def against_standards(
             f"The gradient reached {gradient:.3g}, where up to {limit:g} is advised for this "
             "soil. A high one can move fines or compress the specimen. Check k at a lower head.",
         )
-    if (
-        plan.soil.largest_particle
-        and plan.specimen.diameter < (least := _least_diameter(plan)) * 0.999
-    ):
+    least = _least_diameter(plan)  # the standard's sizes are rounded from inches
+    if plan.soil.largest_particle and plan.specimen.diameter < least * 0.999:
         yield Finding(
             "cylinder-too-small",
             "note",

@@ -1,4 +1,4 @@
-"""From the evidence to the result document: one k, its interval and budget, and the findings."""
+"""From a measurement to the result document: one k, its interval and budget, and the findings."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from permead.methods.findings import judged
 from permead.methods.permeability.budget import Limit, TrialMeans, head_zero_limit, systematic
 from permead.methods.permeability.checks import findings_of
-from permead.methods.permeability.measurement import BestEstimate, Measurement
+from permead.methods.permeability.effects import Basis, Effect
+from permead.methods.permeability.measurement import WIDEST_LN_K, BestEstimate, Measurement
 from permead.methods.permeability.plan import Plan, metres
-from permead.methods.permeability.result import BudgetRow, Conductivity, Figures, TrialRow
+from permead.methods.permeability.result import BudgetRow, Conductivity, Figures, Reason, TrialRow
 from permead.methods.permeability.selection import weights_of
 from permead.methods.permeability.trial import Trial
 from permead.methods.permeability.unchecked import unchecked
@@ -16,41 +17,8 @@ from permead.physics import darcy
 from permead.physics.uncertainty import Estimate, half_width
 from permead.units import Quantity
 
-_WIDEST = 5.0
-"""In ln k. Past it the interval says only that nothing is known."""
 _LEAST_CORRECTION = 0.001
 """A smaller one does not show in the three figures of k."""
-_ADVICE = {
-    "fit": "Run longer trials, or use a finer instrument.",
-    "reading": "Time longer trials, over larger changes.",
-    "marks": "Measure the heights of the marks more closely.",
-    "scatter": "Run more trials, and look for air or a disturbed specimen.",
-    "room": "Run for more days, log the temperature, or keep the rig out of the sun.",
-    "bend": "Check the head's zero and look for a leak, or let the head fall further.",
-    "storage": "Run on until the specimen has stopped taking up water.",
-    "zero drift": "Watch the standpipe with the valve shut.",
-    "thermometer": "Log a thermometer in the flow, and not in the room.",
-    "non-darcy": "Add lower heads.",
-    "drift": "Run on until k stops trending.",
-    "resolution": "Use a finer instrument, or a larger head.",
-    "both ends": "Look for a leak, and run on until inflow and outflow agree.",
-}
-_CORRECTIONS = {
-    "room": "The water and the instruments follow the room's temperature.",
-    "head zero": "The readings bend as if the head were {offset:+.1f} mm from what was read. "
-    "A wrong zero, a steady leak or a swelling soil does that.",
-    "zero drift": "The head's zero appears to drift.",
-    "storage": "The specimen took up or gave off water at the start.",
-    "swelling": "The specimen took up or gave off water through the test.",
-    "stored water": "The specimen gives back stored water as the head falls.",
-    "inertia": "The velocity grows more slowly than the gradient.",
-    "sensor lag": "The head's sensor lags behind the fall.",
-    "zero": "The zero on record is taken off the head.",
-    "leak": "The leak on record is taken off the flow.",
-    "evaporation": "What the beaker loses is added back.",
-    "compliance": "The water in the tubes is added to the standpipe's.",
-    "empty cell": "The empty cell's loss is taken off the head.",
-}
 
 
 def result_of(plan: Plan, measurement: Measurement) -> Figures:
@@ -110,25 +78,25 @@ def _k(plan: Plan, conductance: float, fluidity: float) -> float | None:
     )
 
 
-def _row(plan: Plan, trial: Trial, reason: str | None, estimate: BestEstimate | None) -> TrialRow:
+def _row(
+    plan: Plan, trial: Trial, reason: Reason | None, estimate: BestEstimate | None
+) -> TrialRow:
     k = _k(plan, trial.conductance.value, trial.fluidity)
-    head = trial.head
-    if trial.marks:
-        head = (trial.marks[0] - trial.marks[1]) / math.log(trial.marks[0] / trial.marks[1])
+    head = darcy.mean_head_of_fall(*trial.marks) if trial.marks else trial.head
     flow = trial.conductance.value * trial.fluidity * head * trial.soil_share
     velocity = flow / plan.specimen.area.value
     gradient = velocity / k if k else None
-    if trial.error >= 1:
+    if trial.conductance.error >= trial.conductance.value:
         k = None  # lost in its own noise, though it counts in the whole
     row: TrialRow = {
         "k_m_s": k,
         "k_ref_m_s": k and k / trial.fluidity,
-        "fit_uncertainty_pct": 100 * trial.margin,
+        "fit_uncertainty_pct": 100 * (trial.conductance.margin() / trial.conductance.value),
         "temperature_c": trial.temperature,
         "duration_s": trial.duration,
         "gradient": gradient,
         "used": reason is None,
-        "reason": reason,
+        "reason": reason.value if reason else None,
         "start_s": trial.start,
         "end_s": trial.end,
         "head_m": head,
@@ -146,7 +114,7 @@ def _row(plan: Plan, trial: Trial, reason: str | None, estimate: BestEstimate | 
             "second_half_s": halves.second if halves else None,
             "fitted_head_offset_m": offset if trial.start is not None else None,
         }
-    return row | {"in_progress": True} if trial.in_progress else row
+    return row | {"in_progress": True} if trial.ending.in_progress else row
 
 
 def _stated(
@@ -170,7 +138,7 @@ def _stated(
         flow=1 / mean([1 / trial.flow for trial in trials]),
         duration=1 / mean([1 / trial.duration for trial in trials]),
         celsius=mean([trial.temperature for trial in trials]),
-        zero_effect=estimate.limits.get("head zero", zero_effect / trials[0].soil_share)
+        zero_effect=estimate.limits.get(Effect.HEAD_ZERO, zero_effect / trials[0].soil_share)
         * of_plates,
         soil_share=mean([trial.soil_share for trial in trials]) / of_plates,
         temperature_limit=estimate.temperature_limit,
@@ -178,16 +146,16 @@ def _stated(
     leverage = 1 / means.soil_share
     random = {name: each.over(means.soil_share) for name, each in estimate.random.items()}
     limits = systematic(plan, means) + [
-        Limit(name, share * leverage, name == "zero drift", _ADVICE[name])
+        Limit(name, share * leverage)
         for name, share in estimate.limits.items()
-        if name != "head zero" and share > 0
+        if name != Effect.HEAD_ZERO and share > 0
     ]
     width = half_width([each[1:] for each in random.values()], [each.share for each in limits])
     # The interval holds what either end alone would give.
     if apart := max((abs(math.log(max(e.value, 1e-3))) for e in estimate.ends.values()), default=0):
         width += apart * leverage
-        limits.append(Limit("both ends", apart * leverage, False, _ADVICE["both ends"]))
-    width = min(_WIDEST, width)
+        limits.append(Limit(Effect.ENDS, apart * leverage))
+    width = min(WIDEST_LN_K, width)
     is_stepped = len(measurement.selection.levels) > 1
     return {
         "k_m_s": k,
@@ -200,33 +168,33 @@ def _stated(
         "budget": _budget(random, limits),
         "corrections": [
             {
-                "source": name,
+                "source": name.value,
                 "effect_pct": 100 * effect,
-                "message": _CORRECTIONS[name].format(offset=1000 * estimate.offset),
+                "message": name.message.format(offset=1000 * estimate.offset),
             }
             for name, effect in sorted(estimate.corrections.items(), key=lambda each: -abs(each[1]))
             if abs(effect) >= _LEAST_CORRECTION
         ],
         "unchecked": [
-            {"check": check, "effect_pct": 100 * effect, "could_be": side, "advice": advice}
+            {"check": check, "effect_pct": 100 * effect, "could_be": side.value, "advice": advice}
             for check, effect, side, advice in unchecked(plan, estimate, means)
             if effect > math.expm1(width)
         ],
     }
 
 
-def _budget(random: dict[str, Estimate], limits: list[Limit]) -> list[BudgetRow]:
-    rows = [(name, each.error, name == "reading", _ADVICE[name]) for name, each in random.items()]
-    rows += [(name, share / math.sqrt(3), assumed, text) for name, share, assumed, text in limits]
+def _budget(random: dict[Effect, Estimate], limits: list[Limit]) -> list[BudgetRow]:
+    rows = [(name, each.error, False) for name, each in random.items()]
+    rows += [(name, share / math.sqrt(3), assumed) for name, share, assumed in limits]
     total = sum(row[1] ** 2 for row in rows)
     return [
         {
-            "source": source,
+            "source": source.value,
             "standard_uncertainty_pct": 100 * error,
             "share_pct": 100 * error**2 / total,
-            "assumed": assumed,
-            "advice": text,
+            "assumed": assumed or source.basis is Basis.ASSUMED,
+            "advice": source.advice,
         }
-        for source, error, assumed, text in sorted(rows, key=lambda row: -row[1])
+        for source, error, assumed in sorted(rows, key=lambda row: -row[1])
         if error > 0
     ]

@@ -1,4 +1,4 @@
-"""Trials: the stretches of the balance that people and standards ask for, and what each shows."""
+"""Trials: the parts of the balance that people and standards ask for, and what each shows."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from permead.methods.permeability.balance import WaterBalance
+from permead.methods.permeability.effects import Effect
+from permead.methods.permeability.result import Reason
 from permead.physics.noise import Curve, Noise
 from permead.physics.uncertainty import Estimate
 from permead.physics.water_balance import Fit, conductances, slopes
 from permead.signals.arrays import Floats, Ints, running_total, spans_of
 from permead.signals.blocks import Blocks
 
-ENDED = "the readings ended"
 MISFIT = 0.2
 """Of a correction for the room or for swelling. Neither follows its formula more closely."""
 _SAME_HEAD = 0.04
@@ -30,6 +31,19 @@ class HalfTimes(NamedTuple):
     """The second less the first, over their mean."""
     per_offset: float
     """The mismatch that one metre of error in the head's zero would make."""
+
+
+class TrialEnd(NamedTuple):
+    cut_short: Reason | None = None
+    """Why it ended early. Its readings are sound."""
+    spoiled: Reason | None = None
+    """Why it must not be used."""
+    in_progress: bool = False
+    times: tuple[float, float, float] | None = None
+    """Its start, end and duration, where the test file sets them between two readings."""
+
+
+WHOLE = TrialEnd()
 
 
 @dataclass(slots=True, kw_only=True)
@@ -49,21 +63,7 @@ class Trial:
     marks: tuple[float, float] | None = None
     """The heads between which a fall was timed."""
     half_times: HalfTimes | None = None
-    cut_short: str | None = None
-    """Why it ended early. Its readings are sound."""
-    spoiled: str | None = None
-    """Why it must not be used."""
-    in_progress: bool = False
-
-    @property
-    def error(self) -> float:
-        """Relative, one standard deviation."""
-        return self.conductance.error / self.conductance.value
-
-    @property
-    def margin(self) -> float:
-        """Relative, at 95 %."""
-        return self.conductance.margin() / self.conductance.value
+    ending: TrialEnd = WHOLE
 
     @property
     def flow(self) -> float:
@@ -71,7 +71,7 @@ class Trial:
 
     @property
     def is_whole(self) -> bool:
-        return not (self.cut_short or self.spoiled or self.in_progress)
+        return not (self.ending.cut_short or self.ending.spoiled or self.ending.in_progress)
 
     @property
     def per_offset(self) -> float:
@@ -80,16 +80,6 @@ class Trial:
             return 1 / self.head
         top, bottom = self.marks
         return (1 / bottom - 1 / top) / math.log(top / bottom)
-
-
-class TrialEnd(NamedTuple):
-    """How a trial ended."""
-
-    cut_short: str | None = None
-    spoiled: str | None = None
-    in_progress: bool = False
-    times: tuple[float, float, float] | None = None
-    """Its start, end and duration, where the test file sets them between two readings."""
 
 
 class Split(NamedTuple):
@@ -124,8 +114,8 @@ def measure(
     times = zip(starts.tolist(), ends.tolist(), seconds, strict=True)
     found = zip(split.ends, times, conductances(curve, split.groups, noise), strict=True)
     trials = []
-    for n, (cut, own, conductance) in enumerate(found):
-        start, end, duration = cut.times or own
+    for n, (ending, own, conductance) in enumerate(found):
+        start, end, duration = ending.times or own
         trials.append(
             Trial(
                 conductance=conductance,
@@ -136,9 +126,7 @@ def measure(
                 soil_share=in_soil[n] / drive[n],
                 start=start,
                 end=end,
-                cut_short=cut.cut_short,
-                spoiled=cut.spoiled,
-                in_progress=cut.in_progress,
+                ending=ending,
             )
         )
     return trials
@@ -154,28 +142,27 @@ def split_periods(
     """`ends_of` gets a period's intervals and its clock, and gives its whole trials. What is left
     is the period's `last`, or with `keeps_rest` joins the trial before it once the period is over.
     """
-    groups, split = np.full(len(balance.periods), -1), list[TrialEnd]()
+    groups, ends = np.full(len(balance.periods), -1), list[TrialEnd]()
     for period, last in enumerate(lasts):
         own = np.flatnonzero(balance.periods == period)
         clock = running_total(np.diff(balance.curve.t)[own]) - skipped_s
         if clock[-1] > 0:
-            ends, whole = ends_of(balance, own, clock)
+            times, whole = ends_of(balance, own, clock)
             middles = (clock[1:] + clock[:-1]) / 2
-            number = np.searchsorted(
-                ends[:-1] if keeps_rest and not last.in_progress else ends, middles
-            )
-            groups[own] = np.where(middles > 0, len(split) + number, -1)
-            split += [*whole, last]
-    return numbered(groups, split)
+            is_joined = keeps_rest and not last.in_progress
+            number = np.searchsorted(times[:-1] if is_joined else times, middles)
+            groups[own] = np.where(middles > 0, len(ends) + number, -1)
+            ends += [*whole, last]
+    return numbered(groups, ends)
 
 
-def half_times(balance: WaterBalance, groups: Ints, fit: Fit) -> list[HalfTimes | None]:
+def half_times(balance: WaterBalance, groups: Ints, fit: Fit[Effect]) -> list[HalfTimes | None]:
     """Lambe's check on each group, with only the room and the checks on record taken out."""
     seconds = np.diff(balance.curve.t) * (groups >= 0)
     totals = np.bincount(groups + 1, seconds)
     is_late = np.cumsum(seconds) - seconds / 2 > (np.cumsum(totals) - totals / 2)[groups + 1]
     parts = np.where(groups < 0, -1, 2 * groups + is_late)
-    halves = conductances(fit.without(balance.curve, "room"), parts, fit.noise)
+    halves = conductances(fit.without(balance.curve, Effect.ROOM), parts, fit.noise)
     as_read = slopes(balance.curve, parts)[0].tolist()
     halves = [
         each._replace(error=math.hypot(each.error, MISFIT * (each.value - read)))
@@ -195,8 +182,8 @@ def half_times(balance: WaterBalance, groups: Ints, fit: Fit) -> list[HalfTimes 
     return found
 
 
-def numbered(groups: Ints, split: Sequence[TrialEnd]) -> Split:
+def numbered(groups: Ints, ends: Sequence[TrialEnd]) -> Split:
     """Without the trials that have no interval."""
-    is_kept = np.bincount(groups + 1, minlength=len(split) + 1)[1:] > 0
+    is_kept = np.bincount(groups + 1, minlength=len(ends) + 1)[1:] > 0
     numbers = np.append(np.cumsum(is_kept) - 1, -1)
-    return Split(numbers[groups], [cut for cut, kept in zip(split, is_kept, strict=True) if kept])
+    return Split(numbers[groups], [end for end, kept in zip(ends, is_kept, strict=True) if kept])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+from permead.methods.permeability.effects import Effect
 from permead.methods.permeability.keys import CollectionKeys, FallKeys, TrialKeys, check_marks
 from permead.methods.permeability.measurement import BestEstimate, Measurement
 from permead.methods.permeability.plan import Plan, metres
@@ -12,9 +13,10 @@ from permead.methods.permeability.result import Figures
 from permead.methods.permeability.selection import pooled, select
 from permead.methods.permeability.summary import result_of
 from permead.methods.permeability.trial import HalfTimes, Trial, mismatch_per_offset
-from permead.physics import water
+from permead.physics import darcy, water
 from permead.physics.uncertainty import Estimate, added, trend
 from permead.settings.kinds import as_head
+from permead.settings.table import Sign
 from permead.units import Quantity
 
 _HEAD_READING = 0.0005
@@ -24,11 +26,12 @@ _CYLINDER = 0.005
 _EMPTY_CYLINDER = 1e-6
 """m³ that could stand in a cylinder that is read as 0."""
 _DOF = 30
+"""Of such limits, which are usual and not certain. Empirical."""
 
 
 class _Row(NamedTuple):
     trial: Trial
-    corrections: dict[str, float]
+    corrections: dict[Effect, float]
     temperature: Quantity
     shared: float = 0.0
     """The error from marks under [test], which more trials do not shrink."""
@@ -41,10 +44,8 @@ def constant_head_sheet(plan: Plan, typed: list[CollectionKeys]) -> Figures:
         temperature, time = _temperature(plan, row), row.time
         celsius = temperature.value
         if row.head:
-            is_pressed = plan.test.applied_pressure.value
-            row.table.check_sign(
-                "head", row.head.value, "not negative" if is_pressed else "positive"
-            )
+            sign: Sign = "not negative" if plan.test.applied_pressure.value else "positive"
+            row.table.check_sign("head", row.head.value, sign)
         reading, caught = _own_or(row, "head", row.head, shared, celsius), row.volume
         head = _total_head(plan, row, "head", reading, celsius)
         scale = 1 / water.density(celsius) if caught.kind == "mass" else 1.0
@@ -59,8 +60,11 @@ def constant_head_sheet(plan: Plan, typed: list[CollectionKeys]) -> Figures:
             _limit(caught, _CYLINDER * caught.value) * scale / abs(volume or 1),
             _limit(time, _STOPWATCH) / time.value,
         )
-        corrections = {"evaporation": lost / (caught.value * scale), "zero": plan.zero / head}
-        trial = _trial(plan, row, volume, head, time, celsius, limits)
+        corrections = {
+            Effect.EVAPORATION: lost / (caught.value * scale),
+            Effect.ZERO: plan.zero / head,
+        }
+        trial = _trial(plan, row, volume, head, celsius, limits)
         rows.append(_Row(trial, corrections, temperature))
     return _result(plan, rows, None if rows else bound)
 
@@ -84,30 +88,24 @@ def falling_head_sheet(plan: Plan, typed: list[FallKeys]) -> Figures:
             (shared if is_shared else limits).append(_limit(each, _HEAD_READING) / head / fall)
         left = plan.water_per_head * (top - bottom)
         lost = plan.loss.value * time.value if plan.loss else 0.0
-        trial = _trial(plan, row, left - lost, (top - bottom) / fall, time, celsius, limits)
+        head = darcy.mean_head_of_fall(top, bottom)
+        trial = _trial(plan, row, left - lost, head, celsius, limits)
         trial.marks = (top, bottom)
         if row.half_time:
             trial.half_times = _half_times(row, row.half_time, trial.marks, [*limits, *shared])
-        compliance = plan.apparatus.compliance.value if plan.apparatus.compliance else 0.0
         corrections = {
-            "leak": -lost / left,
-            "zero": plan.zero * trial.per_offset,
-            "compliance": compliance / keys.area.value,
+            Effect.LEAK: -lost / left,
+            Effect.ZERO: plan.zero * trial.per_offset,
+            Effect.COMPLIANCE: plan.compliance.value / keys.area.value,
         }
         rows.append(_Row(trial, corrections, temperature, math.hypot(*shared) / math.sqrt(3)))
     return _result(plan, rows, None)
 
 
 def _trial(
-    plan: Plan,
-    row: TrialKeys,
-    volume: float,
-    head: float,
-    time: Quantity,
-    celsius: float,
-    limits: Sequence[float],
+    plan: Plan, row: TrialKeys, volume: float, head: float, celsius: float, limits: Sequence[float]
 ) -> Trial:
-    fluidity, flow = water.fluidity(celsius, plan.reference), volume / time.value
+    fluidity, flow = water.fluidity(celsius, plan.reference), volume / row.time.value
     cell = plan.empty_cell
     share = 1 - cell.at_fluidity(water.fluidity(celsius, 20)).at(flow) / head if cell else 1.0
     if flow <= 0:
@@ -119,7 +117,7 @@ def _trial(
         conductance=Estimate(conductance, conductance * math.hypot(*limits) / math.sqrt(3), _DOF),
         fluidity=fluidity,
         temperature=celsius,
-        duration=time.value,
+        duration=row.time.value,
         head=head,
         soil_share=share,
     )
@@ -131,22 +129,22 @@ def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Figures:
     if used := [rows[number] for number in selection.used]:
         mean, scatter = pooled([row.trial for row in used])
         random = {
-            "reading": mean.over(mean.value),
-            "scatter": scatter.over(mean.value),
-            "marks": Estimate(0.0, fmean(row.shared for row in used), _DOF),
+            Effect.READING: mean.over(mean.value),
+            Effect.SCATTER: scatter.over(mean.value),
+            Effect.MARKS: Estimate(0.0, fmean(row.shared for row in used), _DOF),
         }
         trends = [trend([trials[n].conductance for n in level]) for level in selection.levels]
         change = Estimate(sum(each.value for each in trends), *added([e[1:] for e in trends]))
         typed = [row.temperature.limit for row in used if row.temperature.limit is not None]
         celsius = [row.trial.temperature for row in used]
+        is_drifting = len(trends) == 1 and change.exceeds(0.0)
+        corrections = {e: fmean(row.corrections[e] for row in used) for e in used[0].corrections}
+        corrections[Effect.EMPTY_CELL] = fmean(1 / row.trial.soil_share - 1 for row in used)
         estimate = BestEstimate(
             conductance=mean.value,
             random=random,
-            limits={"drift": abs(change.value) / 2 * (len(trends) == 1 and change.exceeds(0.0))},
-            corrections={
-                name: fmean(row.corrections[name] for row in used) for name in used[0].corrections
-            }
-            | {"empty cell": fmean(1 / row.trial.soil_share - 1 for row in used)},
+            limits={Effect.DRIFT: abs(change.value) / 2 * is_drifting},
+            corrections=corrections,
             changes=[change],
             half_times=[row.trial.half_times for row in used if row.trial.half_times],
             temperature_range=(min(celsius), max(celsius)),
@@ -184,11 +182,8 @@ def _own_or(
 
 
 def _total_head(plan: Plan, row: TrialKeys, key: str, reading: Quantity, celsius: float) -> float:
-    added = (
-        metres(plan.test.head_offset, celsius)
-        + metres(plan.test.applied_pressure, celsius)
-        - plan.zero
-    )
+    offset, pressure = plan.test.head_offset, plan.test.applied_pressure
+    added = metres(offset, celsius) + metres(pressure, celsius) - plan.zero
     if reading.value + added <= 0:
         row.fail(key, "is not above zero once head_offset is added; check both")
     return reading.value + added
