@@ -1,6 +1,6 @@
 """A run's live values as one line of text."""
 
-from permead.datasheet import shown
+from permead.datasheet import shown, time_unit
 from permead.methods.apparatus.result import APPARATUS_CHECK
 from permead.methods.consolidation.result import CONSOLIDATION
 from permead.methods.permeability.result import PERMEABILITY
@@ -29,14 +29,8 @@ def live_line(live: Document) -> str:
         if key in values:
             parts.append(layout.format(values.pop(key) * factor))
     if "time_left_s" in values:
-        parts.append(f"{_roughly(values.pop('time_left_s'))} left")
+        unit, size = time_unit(left := values.pop("time_left_s"), least=2)
+        parts.append(f"{left / size:.0f} {unit} left")
     if method_named(live["method"]).family not in _SUMMARISED:
         parts += [f"{key} {shown(values[key], 'g')}" for key in values if key not in _OF_ANY_RUN]
     return "  ".join(filter(None, [*parts, values.get("findings"), values.get("message")]))
-
-
-def _roughly(seconds: float) -> str:
-    for unit, size in (("d", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:.0f} {unit}"
-    return f"{seconds:.0f} s"
