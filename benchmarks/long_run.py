@@ -110,8 +110,9 @@ def store_long_run(
                 run.take(entries_of(stored, page, []))
         if ended:
             happen(run.tick + 1, "stop")
-            runs.end_run(connection, stored.id, run.state, run.tick)
-        runs.save_result(connection, _TEST, run.document())
+            runs.finish_run(connection, stored, run.document(), run.tick)
+        else:
+            runs.save_result(connection, _TEST, run.document())
 
 
 def _readings(start: int, frames: int, level_id: int, water_id: int) -> Iterator[Reading]:

@@ -4,6 +4,7 @@ They are plain dictionaries, stored and sent as JSON. A key ends in its unit, an
 known is None. A key that an earlier analysis did not give is `NotRequired`.
 """
 
+from collections.abc import Sequence
 from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict  # pydantic cannot describe Python 3.11's own
@@ -67,3 +68,9 @@ class Result(Judged, OfStoredRun):
     readings_sha256: str | None
     analysis_version: NotRequired[int]
     software_version: str
+
+
+def trials_of(result: Result) -> Sequence[object]:
+    """Whatever the family. Each has its own kind of trial, and some have none."""
+    trials = result.get("trials")
+    return trials if isinstance(trials, list) else ()

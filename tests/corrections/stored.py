@@ -56,8 +56,7 @@ def store_run(folder, test, entries):
             append_event(connection, event)
         run = Run(stored, clock)
         run.take(entries_of(stored, readings, events))
-        runs.end_run(connection, 1, run.state, run.tick)
-        runs.save_result(connection, test, run.document())
+        runs.finish_run(connection, stored, run.document(), run.tick)
     return run.document()
 
 

@@ -37,9 +37,9 @@ async def test_polling_goes_on_while_a_long_run_catches_up(tmp_path, monkeypatch
     store_long_run(tmp_path / "data", 8000, ended=False)
     may_go_on, replay = asyncio.Event(), live_run.LiveRun._replay
 
-    async def held_up(self, entries):
+    async def held_up(self, data_dir):
         await may_go_on.wait()
-        await replay(self, entries)
+        await replay(self, data_dir)
 
     monkeypatch.setattr(live_run.LiveRun, "_replay", held_up)
     async with SimulatedBench() as bench:

@@ -16,7 +16,7 @@ from permead.store import database, schema
 from permead.store.backup import back_up
 from permead.store.database import FILE_NAME, open_for_writing
 from permead.store.upkeep import look_after
-from tests.support.store import add_reading, rows_in, writing
+from tests.support.store import add_reading, next_commit, rows_in, writing
 from tests.support.waiting import until
 
 
@@ -126,7 +126,8 @@ async def test_a_backup_holds_commits_that_are_still_in_the_log(store):
     copy = store.parent / "copy"
     copy.mkdir()
     async with writing(store.parent) as writer:
-        await add_reading(writer, -1).wait()
+        add_reading(writer, -1)
+        await next_commit(writer)
         back_up(store, copy / FILE_NAME)
     assert [each.name for each in copy.iterdir()] == [FILE_NAME]
     assert rows_in(copy) == rows_in(store.parent)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from permead.cli.main import main
-from permead.runner.replay import replay
+from permead.runner.replay import Replay
 from permead.store import runs, schema
 from permead.store.database import FILE_NAME, driver_of, read_only
 from permead_sim.benches.bench import SimulatedBench
@@ -40,7 +40,7 @@ async def test_a_kept_store_opens_resumes_and_exports(kept, tmp_path, monkeypatc
     ks = [each["k_ref_m_s"] for each in (amended, falling, resumed)]
     assert ks == pytest.approx([6.2e-4, 8.5e-5, 8.5e-5], rel=0.01)
     for first in firsts:
-        assert replay(data_dir, first)["k_ref_m_s"] == pytest.approx(
+        assert Replay(data_dir, first.run_id).result()["k_ref_m_s"] == pytest.approx(
             first.document["k_ref_m_s"], rel=0.002
         )
     monkeypatch.chdir(tmp_path)

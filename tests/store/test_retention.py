@@ -6,7 +6,7 @@ from permead.settings.store import StoreSettings
 from permead.settings.table import Table
 from permead.store import retention, runs
 from permead.store.upkeep import look_after
-from tests.support.store import FakeHost, add_reading, rows_in, writing
+from tests.support.store import FakeHost, add_reading, next_commit, rows_in, writing
 from tests.support.waiting import until
 
 HOUR = 3600
@@ -23,8 +23,8 @@ async def pruned(data_dir, settings, expected):
         for second in range(0, 10 * HOUR, 5):
             host.wait(5)
             add_reading(writer, second + 5)
-            committed = add_reading(writer, second + 5, channel=2)
-        await committed.wait()
+            add_reading(writer, second + 5, channel=2)
+        await next_commit(writer)
         upkeep = asyncio.create_task(look_after(writer, settings))
         await until(
             lambda: all(expected([row[2] for row in rows_in(data_dir, [n])]) for n in (1, 2))

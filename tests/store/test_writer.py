@@ -7,14 +7,14 @@ from itertools import pairwise
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sqlalchemy.exc import IntegrityError
 
 from permead.settings.store import StoreSettings
 from permead.settings.table import Table
 from permead.store import runs
 from permead.store.buffer import thinned
 from permead.store.database import FILE_NAME
-from tests.support.store import add_reading, events_in, rows_in, writing
+from permead.store.files import StoreError
+from tests.support.store import add_reading, events_in, next_commit, rows_in, writing
 from tests.support.waiting import until
 
 
@@ -23,9 +23,9 @@ async def test_listeners_hear_of_a_group_only_once_it_is_on_disk(tmp_path):
     async with writing(tmp_path) as writer:
         writer.listeners.append(lambda batch: heard.append((batch.readings, rows_in(tmp_path))))
         for value in range(50):
-            committed = add_reading(writer, value)
-        await committed.wait()
-        modes = await writer.apply(
+            add_reading(writer, value)
+        await next_commit(writer)
+        modes = await writer.change(
             lambda each: [
                 each.exec_driver_sql(f"PRAGMA {name}").scalar()
                 for name in ("journal_mode", "synchronous")
@@ -40,10 +40,11 @@ async def test_commits_come_within_250_ms(tmp_path):
     # The quickest of many: a busy machine delays some, but only a slower schedule delays all.
     waits, now = [], asyncio.get_running_loop().time
     async with writing(tmp_path) as writer:
-        await add_reading(writer, 0).wait()
+        await next_commit(writer)
         for value in range(10):  # each just after a commit, which is the longest wait
             began = now()
-            await add_reading(writer, value).wait()
+            add_reading(writer, value)
+            await next_commit(writer)
             waits.append(now() - began)
     assert sorted(waits)[2] < 0.25
 
@@ -65,15 +66,15 @@ async def test_a_faulty_change_costs_no_reading(tmp_path, caplog):
     async with writing(tmp_path) as writer:
         add_reading(writer, 1.5)
         writer.change(faulty)
-        with pytest.raises(IntegrityError):
-            await writer.apply(faulty)
+        with pytest.raises(StoreError, match="FOREIGN KEY constraint failed"):
+            await writer.change(faulty)
     assert [row[2] for row in rows_in(tmp_path)] == [1.5]
     assert "a change could not be stored" in caplog.text
 
 
 async def test_a_stalled_store_holds_a_bounded_number_and_counts_the_rest(tmp_path):
     async with writing(tmp_path, StoreSettings(Table({"buffer_readings": 1000}))) as writer:
-        await writer.apply(lambda each: each.exec_driver_sql("PRAGMA busy_timeout=50"))
+        await writer.change(lambda each: each.exec_driver_sql("PRAGMA busy_timeout=50"))
         writer.channels_in_use = lambda: {1}
         with closing(sqlite3.connect(tmp_path / FILE_NAME)) as intruder:
             intruder.execute("BEGIN IMMEDIATE")

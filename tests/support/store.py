@@ -47,7 +47,10 @@ async def writing(data_dir, settings=None, host=None):
 
 def add_reading(writer, value, channel=1):
     writer.pending.readings.append((writer.clock.now(), channel, value, 0, None))
-    return writer.pending.committed
+
+
+def next_commit(writer):
+    return writer.change(None)
 
 
 def rows_in(data_dir, channels=(1,)):

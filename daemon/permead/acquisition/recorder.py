@@ -40,6 +40,7 @@ class Recorder(Listener):
                 channel = Channel(full, channel_ids[full], each, instrument, self._on_channel_zero)
                 self._channels[name][own] = channel
         self._latest: dict[int, Reading] = {}
+        self._last_events: dict[str, asyncio.Future[None]] = {}
         self._logged: dict[str, bool] = {}
         self._committed = asyncio.Event()
         self._restore()
@@ -80,11 +81,21 @@ class Recorder(Listener):
         return self._channels[instrument][own]
 
     def set_zero(self, channel: Channel, zero: float, **details: object) -> Document:
-        shift, channel.zero = channel.zero - zero, zero
+        before, channel.zero = channel.zero, zero
+
+        def undo_if_refused(write: asyncio.Future[None]) -> None:
+            if write.exception() and channel.zero == zero:
+                channel.zero = before
+
         unit, definition = channel.settings.unit, channel.settings.definition
-        return self._record(
-            "zero", [channel.name], zero=zero, shift=shift, unit=unit, of=definition, **details
-        )
+        about = {"zero": zero, "shift": before - zero, "unit": unit, "of": definition}
+        event = self._record("zero", [channel.name], **about, **details)
+        self._last_events[channel.instrument.name].add_done_callback(undo_if_refused)
+        return event
+
+    async def stored(self, instrument: str, done: str) -> None:
+        """Waits until its last tare or zero is on disk, and raises if that was refused."""
+        await self._writer.stored(self._last_events[instrument], done)
 
     def latest(self, channel: str) -> Document | None:
         """`time`, `value`, `unit` and `quality` of the newest reading that is on disk."""
@@ -173,7 +184,7 @@ class Recorder(Listener):
     def _record(self, kind: str, channels: list[str], **details: object) -> Document:
         clock = self._writer.clock
         data = {"channels": channels, "time": clock.iso(clock.now()), **details}
-        self._writer.record(kind, data=data)
+        self._last_events[channels[0].partition(".")[0]] = self._writer.record(kind, data=data)
         return data
 
     def _on_commit(self, batch: Batch) -> None:

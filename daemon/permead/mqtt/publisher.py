@@ -18,7 +18,7 @@ from permead.settings.mqtt import MqttSettings
 log = logging.getLogger(__name__)
 
 _RETRY_S = 1.0
-_FAREWELL_S = 2.0
+_CLOSE_TIMEOUT_S = 2.0
 
 
 class Publisher:
@@ -29,7 +29,7 @@ class Publisher:
         self._prefix = self._topics.prefix
         self._connector = Connector(service.bench, settings, self._prefix + "status")
         self._hello = {"instance": self._connector.identifier, "software_version": __version__}
-        self._has_namesake = False
+        self._is_name_taken = False
         self._problem: str | None = "not connected yet"
         self._closing = asyncio.Event()
         self._connection: asyncio.Task[None] | None = None
@@ -46,12 +46,10 @@ class Publisher:
     async def close(self) -> None:
         """Says `offline` if the broker listens. One that does not is not waited for."""
         self._closing.set()
-        patience = 0.0 if self._problem else _FAREWELL_S
-        while (
-            self._connection and not (await asyncio.wait([self._connection], timeout=patience))[0]
-        ):
+        timeout = 0.0 if self._problem else _CLOSE_TIMEOUT_S
+        while self._connection and not (await asyncio.wait([self._connection], timeout=timeout))[0]:
             self._connection.cancel()
-            patience = 0.05
+            timeout = 0.05
 
     async def _connect(self) -> None:
         try:
@@ -72,8 +70,8 @@ class Publisher:
         self._problem = None
         topics = self._topics
         jobs = (self._listen, topics.send_readings, topics.send_states, topics.send_results)
-        tasks = [asyncio.create_task(job(client)) for job in jobs]
-        tasks.append(asyncio.create_task(self._until_closed()))
+        tasks: list[asyncio.Task[object]] = [asyncio.create_task(job(client)) for job in jobs]
+        tasks.append(asyncio.create_task(self._closing.wait()))
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         finally:
@@ -81,9 +79,6 @@ class Publisher:
         done.pop().result()
         # A clean disconnect discards the will.
         await client.publish(self._prefix + "status", "offline", qos=1, retain=True)
-
-    async def _until_closed(self) -> None:
-        await self._closing.wait()
 
     async def _listen(self, client: Client) -> None:
         """Ends on a disconnect. It hears only of other daemons: MQTT carries no commands."""
@@ -106,8 +101,8 @@ class Publisher:
             instance = str(json.loads(message.payload)["instance"])
         except (ValueError, TypeError, KeyError):
             return
-        if instance != self._hello["instance"] and not self._has_namesake:
-            self._has_namesake = True
+        if instance != self._hello["instance"] and not self._is_name_taken:
+            self._is_name_taken = True
             log.error("%s", self._status()["message"])
             await client.publish(self._prefix + "hello", json.dumps(self._hello))
 
@@ -118,10 +113,10 @@ class Publisher:
             f"another daemon publishes as {self._service.bench.name} too, so their topics are "
             "mixed; give each bench its own [bench] name"
         )
-        return {"state": "online", "message": clash if self._has_namesake else ""}
+        return {"state": "online", "message": clash if self._is_name_taken else ""}
 
 
-async def _cancel(tasks: list[asyncio.Task[None]]) -> None:
+async def _cancel(tasks: list[asyncio.Task[object]]) -> None:
     # More than once if need be: before Python 3.12, aiomqtt's waits can swallow a cancellation.
     while pending := [task for task in tasks if task.cancel()]:
         await asyncio.wait(pending, timeout=0.05)

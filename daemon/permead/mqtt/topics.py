@@ -3,15 +3,16 @@
 import asyncio
 import json
 import logging
+from collections.abc import Mapping
 from functools import partial
 
 from permead.errors import PermeadError
 from permead.mqtt.connection import Client
-from permead.records import Document
+from permead.results import Result
 from permead.runner.running_bench import RunningBench
 from permead.settings.mqtt import MqttSettings
 from permead.store import runs
-from permead.store.database import read_only
+from permead.store.database import read
 from permead.store.writer import Batch
 
 log = logging.getLogger(__name__)
@@ -41,7 +42,8 @@ class Topics:
         service.recorder.health_listeners.append(self._instruments.add)
         service.runner.result_listeners.append(lambda _: self._new_results.set())
         if settings.embedded:  # its retained messages went with the last daemon
-            service.writer.change(partial(runs.deliver_again, latest=_KEPT_BY_EMBEDDED))
+            again = service.writer.change(partial(runs.deliver_again, latest=_KEPT_BY_EMBEDDED))
+            again.add_done_callback(lambda _: self._new_results.set())
 
     async def send_readings(self, client: Client) -> None:
         now, period, due = asyncio.get_running_loop().time, self._period, 0.0
@@ -68,53 +70,55 @@ class Topics:
             while self._instruments:
                 name = self._instruments.pop()
                 health = self._service.recorder.health(name)
-                await self._retain(client, f"instruments/{name}/status", health)
+                await self._retain(client, f"instruments/{name}/status", as_json(health))
             if store_state != (store_state := (condition.state, condition.dropped)):
-                await self._retain(client, "store/status", condition.summary())
+                await self._retain(client, "store/status", as_json(condition.summary()))
             for run_id in runner.run_ids():
                 if (live := runner.live(run_id)) and live["rig"] is not None:
                     await client.publish(f"{self.prefix}rigs/{live['rig']}/live", as_json(live))
-                if document := runner.last_saved(run_id):
-                    await self._send_findings(client, document)
+                if result := runner.last_saved(run_id):
+                    await self._send_findings(client, run_id, result)
             await asyncio.sleep(_STATES_EVERY_S)
 
     async def send_results(self, client: Client) -> None:
-        await self._service.writer.change(lambda _: None).wait()  # for `deliver_again`
         while True:
             self._new_results.clear()
-            while documents := await asyncio.to_thread(self._undelivered):
-                for document in documents:
-                    run_id, revision = document["id"], document["revision"]
-                    if run_id in self._findings_sent:
-                        await self._send_findings(client, document)
-                        del self._findings_sent[run_id]
-                    await self._retain(client, f"runs/{run_id}/result", document)
-                    mark = partial(runs.mark_delivered, run_id=run_id, revision=revision)
-                    marked = self._service.writer.change(mark)
-                await marked.wait()
+            try:
+                while results := await asyncio.to_thread(self._undelivered):
+                    marks = [await self._deliver(client, *each) for each in results]
+                    await asyncio.gather(*marks)
+            except PermeadError as error:  # they are sent with the next result, or connection
+                log.error("results cannot be published: %s", error)
             await self._new_results.wait()
 
-    async def _send_findings(self, client: Client, document: Document) -> None:
+    def _undelivered(self) -> list[tuple[runs.Revision, str]]:
+        found = read(self._service.bench.data_dir, runs.undelivered)
+        return [(each, as_json(each.document)) for each in found]
+
+    async def _deliver(
+        self, client: Client, revision: runs.Revision, payload: str
+    ) -> asyncio.Future[None]:
+        """Returns the write that marks it as delivered."""
+        run_id = revision.run_id
+        if run_id in self._findings_sent:
+            await self._send_findings(client, run_id, revision.document)
+            del self._findings_sent[run_id]
+        await self._retain(client, f"runs/{run_id}/result", payload)
+        mark = partial(runs.mark_delivered, run_id=run_id, revision=revision.revision)
+        return self._service.writer.change(mark, f"the delivery of run {run_id}")
+
+    async def _send_findings(self, client: Client, run_id: int, result: Result) -> None:
         """Each once in a run, or again if it grows worse, however often it comes and goes."""
-        sent = self._findings_sent.setdefault(document["id"], set())
-        for finding in document["findings"]:
+        sent, clock = self._findings_sent.setdefault(run_id, set()), self._service.writer.clock
+        for finding in result["findings"]:
             if (key := (finding["code"], finding["severity"])) not in sent:
-                clock = self._service.writer.clock
-                about = {"time": clock.iso(clock.now()), "run": document["id"]}
-                payload = as_json(about | {"rig": document["rig"]} | finding)
-                await client.publish(f"{self.prefix}runs/{document['id']}/finding", payload, qos=1)
+                about = {"time": clock.iso(clock.now()), "run": run_id, "rig": result["rig"]}
+                payload = as_json({**about, **finding})
+                await client.publish(f"{self.prefix}runs/{run_id}/finding", payload, qos=1)
                 sent.add(key)
 
-    async def _retain(self, client: Client, topic: str, payload: Document) -> None:
-        await client.publish(self.prefix + topic, as_json(payload), qos=1, retain=True)
-
-    def _undelivered(self) -> list[Document]:
-        try:
-            with read_only(self._service.bench.data_dir) as connection:
-                return runs.undelivered(connection)
-        except PermeadError as error:
-            log.error("results cannot be published: %s", error)
-            return []
+    async def _retain(self, client: Client, topic: str, payload: str) -> None:
+        await client.publish(self.prefix + topic, payload, qos=1, retain=True)
 
     def _on_commit(self, batch: Batch) -> None:
         if batch.readings:
@@ -125,7 +129,7 @@ class Topics:
 _encode = json.JSONEncoder(allow_nan=False).encode
 
 
-def as_json(payload: Document | None) -> str:
+def as_json(payload: Mapping[str, object] | None) -> str:
     try:
         return _encode(payload)
     except ValueError:  # NaN is not JSON, and what is unknown is null

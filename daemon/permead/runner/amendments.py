@@ -8,66 +8,70 @@ from copy import deepcopy
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 from permead.errors import ConflictError, InputError, PermeadError
 from permead.methods.analysis import Analysis
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import is_of
 from permead.methods.worksheets.open_sheet import prepare_amendment
 from permead.records import Document, Progress
+from permead.results import Result, trials_of
 from permead.runner.entries import source_of
 from permead.runner.exclusions import NoSuchTrialError
-from permead.runner.replay import Reanalysed, checksum_again, reanalysed, replay
+from permead.runner.replay import Replay, has_timed_trials
 from permead.runner.running_bench import RunningBench
 from permead.runner.versions import analysis_change, version_of
 from permead.settings.edits import set_key, unset_key, whole_key
 from permead.settings.files import LARGEST_FILE
 from permead.settings.table import Table
 from permead.store import lock, runs
-from permead.store.amendments import add_revision
-from permead.store.database import open_for_writing, read_only
+from permead.store.database import FILE_NAME, explaining, open_for_writing
 
-Amended = tuple[Document, Document]
+Amended = tuple[Document, Result]
 """The changed test file, and the next revision of the result."""
 
 _FIXED_KEYS = ("method", "rig", "origins")
 _EXCLUDED = "test.exclude_trials"
 _LONGEST_TEXT = 2000
-_turns: WeakKeyDictionary[RunningBench, asyncio.Lock] = WeakKeyDictionary()
-"""Amendments take turns, so that each builds on the one before."""
 
 
-async def amend_live(service: RunningBench, work: Callable[[], Awaitable[Amended]]) -> Document:
+async def amend_live(service: RunningBench, work: Callable[[], Awaitable[Amended]]) -> Result:
     """`work` does `amended` away from the daemon: three weeks of readings take a minute."""
 
-    async def amend() -> Document:
-        async with _turns.setdefault(service, asyncio.Lock()):
-            test, document = await work()
-            await service.writer.change(partial(add_revision, test=test, document=document)).wait()
-        service.runner.announce(document)
-        return document
+    async def amend() -> Result:
+        async with service.amending:
+            test, result = await work()
+            store = partial(runs.add_revision, test=test, result=result)
+            await service.writer.change(store, _named(result))
+        service.runner.announce(result)
+        return result
 
     # A caller that goes away must not free the turn before the revision is on disk.
     return await asyncio.shield(amend())
 
 
-def amend_offline(data_dir: Path, run_id: int, request: Document, progress: Progress) -> Document:
+def amend_offline(data_dir: Path, run_id: int, request: Document, progress: Progress) -> Result:
     """The daemon publishes the revision when it next starts."""
-    test, document = amended(data_dir, run_id, request, progress)
+    test, result = amended(data_dir, run_id, request, progress)
     # The lock is taken only now, so that a long replay does not keep the daemon from starting.
-    with lock.hold(data_dir), closing(open_for_writing(data_dir)) as connection, connection.begin():
-        if runs.get_revision(connection, run_id).revision >= document["revision"]:
+    with (
+        lock.hold(data_dir),
+        closing(open_for_writing(data_dir)) as connection,
+        explaining(data_dir / FILE_NAME, _named(result)),
+        connection.begin(),
+    ):
+        if runs.get_revision(connection, run_id).revision >= result["revision"]:
             raise ConflictError(f"run {run_id} was amended meanwhile; look at it, and try again")
-        add_revision(connection, test, document)
-    return document
+        runs.add_revision(connection, test, result)
+    return result
 
 
 def amended(
     data_dir: Path, run_id: int, request: Document, progress: Progress | None = None
 ) -> Amended:
     """Stores nothing."""
-    with read_only(data_dir) as connection:
-        stored, revisions = runs.get_run(connection, run_id), runs.revisions(connection, run_id)
-    first, latest = revisions[0], revisions[-1]
+    replay = Replay(data_dir, run_id)
+    stored, first, latest = replay.run, replay.first, replay.latest
     if first.document["state"] == "running":
         fix = f"amend it once it has ended, or end it with `permead run stop {run_id}`"
         raise ConflictError(f"run {run_id} is still running; {fix}")
@@ -85,58 +89,57 @@ def amended(
         if is_asked_anew:
             fix = "it was worked out by today's analysis already"
         raise InputError(f"this changes nothing in run {run_id}; {fix}")
-    checksum = first.document.get("readings_sha256")
-    if stored.state != "failed" and checksum_again(data_dir, first, first) != checksum:
+    if stored.state != "failed" and replay.checksum(first) != first.document["readings_sha256"]:
         fix = f"see `permead run verify {run_id}`"
         raise PermeadError(f"the readings of run {run_id} have changed since it ended; {fix}")
 
+    replay.progress = progress
     is_of_sample = all(key.partition(".")[0] == "sample" for key, _ in edits)
     if is_of_sample and not is_anew and latest.document["state"] != "failed":
         test = latest.test | {"sample": test.get("sample", {})}
-        sample = Analysis(Table(test), source_of(stored)).sample
-        document: Document = latest.document | {"sample": sample}
+        result = latest.document | {"sample": Analysis(Table(test), source_of(stored)).sample}
     elif is_of_another_analysis:
-        test, document, renumbered = _under_todays_analysis(data_dir, revisions, test, progress)
-        changes += [*_change_of_analysis(latest.document, document), *renumbered]
+        test, result, renumbered = _under_todays_analysis(replay, test)
+        changes += [*_change_of_analysis(latest.document, result), *renumbered]
     else:
-        document = replay(data_dir, first, test, progress)
-    if document["state"] == "failed":
-        raise PermeadError(f"run {run_id} was not amended. {document['findings'][0]['message']}")
-    if stored.rig is None or not is_of_another_analysis:
-        _check_numbering(latest, test, document, request)
+        result = replay.result(test)
+    if result["state"] == "failed":
+        raise PermeadError(f"run {run_id} was not amended. {result['findings'][0]['message']}")
+    if not (is_of_another_analysis and has_timed_trials(result)):
+        _check_numbering(latest.document, test, result, request)
     now = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
-    amendment = {"time": now, "by": by, "reason": reason, "changes": changes}
-    return test, document | {"revision": latest.revision + 1, "amendment": amendment}
+    result["revision"] = latest.revision + 1
+    result["amendment"] = {"time": now, "by": by, "reason": reason, "changes": changes}
+    return test, result
 
 
-def _under_todays_analysis(
-    data_dir: Path, revisions: list[runs.Revision], test: Document, progress: Progress | None
-) -> Reanalysed:
+def _named(result: Result) -> str:
+    return f"revision {result['revision']} of run {result['id']}"
+
+
+def _under_todays_analysis(replay: Replay, test: Document) -> tuple[Document, Result, list[str]]:
     try:
-        return reanalysed(data_dir, revisions, test, progress)
+        return replay.reanalysed(test)
     except NoSuchTrialError as error:
-        has_excluded = "exclude_trials" in revisions[-1].test.get("test", {})
+        has_excluded = "exclude_trials" in replay.latest.test.get("test", {})
         option = f"--unset {_EXCLUDED}" if has_excluded else "--reanalyze"
-        fix = f"first run `permead run amend {revisions[0].run_id} {option}` with a reason"
+        fix = f"first run `permead run amend {replay.run.id} {option}` with a reason"
         then = "then exclude from the trials that it shows"
         raise InputError(f"{error}; {fix}, {then}", "exclude_trials") from None
 
 
-def _change_of_analysis(before: Document, after: Document) -> list[str]:
+def _change_of_analysis(before: Result, after: Result) -> list[str]:
     changes = [f"analysis: version {version_of(before)} → {version_of(after)}"]
-    if "k_ref_m_s" in before:
-        ks = (each.get("k_ref_m_s") for each in (before, after))
+    if ks := [each["k_ref_m_s"] for each in (before, after) if is_of(each, PERMEABILITY)]:
         changes.append("k: " + " → ".join("none" if k is None else f"{k:.3e} m/s" for k in ks))
     if before["verdict"] != after["verdict"]:
         changes.append(f"verdict: {before['verdict']} → {after['verdict']}")
     return changes
 
 
-def _check_numbering(
-    latest: runs.Revision, test: Document, document: Document, request: Document
-) -> None:
+def _check_numbering(latest: Result, test: Document, result: Result, request: Document) -> None:
     """An exclusion must not slip onto another trial."""
-    before, after = (len(each.get("trials", ())) for each in (latest.document, document))
+    before, after = len(trials_of(latest)), len(trials_of(result))
     excluded = test.get("test", {}).get("exclude_trials")
     if excluded and before != after and _EXCLUDED not in request.get("set", {}):
         raise InputError(
@@ -175,7 +178,7 @@ def _edited(latest: runs.Revision, asked: Table) -> tuple[Document, list[tuple[s
     # Rows are removed from the last, so that each number means the row that the user saw.
     for key in sorted(set(unset), key=lambda key: (len(key), key), reverse=True):
         edits.append((key, unset_key(test, key)))
-    count = len(latest.document.get("trials", ()))
+    count = len(trials_of(latest.document))
     edits += [(_EXCLUDED, said) for said in _exclude(test, excluded, count)]
     if len(json.dumps(test)) > LARGEST_FILE:
         asked.fail("set", "makes the test file larger than the limit of 1 MB")

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from permead.methods.checksum import Checksum
 from permead.methods.findings import Finding, judged
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import is_of
 from permead.records import Document, Entry, Event
-from permead.runner.differences import ROUNDING, difference, differences
+from permead.results import Result
+from permead.runner.differences import ROUNDING, difference, differences, without
 from permead.runner.versions import version_of
 from permead.store.clock import TICKS_PER_SECOND, Calendar
 from permead.store.runs import Revision, StoredRun
 
-_AS_STATED = (
+AS_STATED = (
     *("id", "method", "rig", "sample", "origins", "started", "channels", "instruments"),
     *("specimen.length_m", "specimen.area_m2", "specimen.tapping_distance_m"),
     *("specimen.dry_mass_kg", "apparatus.standpipe_area_m2", "reference_temperature_c"),
@@ -31,14 +33,14 @@ def checksum_of(test: Document, entries: Iterable[Entry], until: str | None = No
     return checksum.hexdigest()
 
 
-def against_test_file(result: Document, blank: Document) -> Iterator[Document]:
+def against_test_file(result: Result, blank: Result) -> Iterator[Document]:
     """`blank` is today's result for the same test file, before any reading."""
-    for key in _AS_STATED:
-        yield from differences(_at(result, key), _at(blank, key), key)
+    for key in AS_STATED:
+        yield from differences(value_at(result, key), value_at(blank, key), key)
 
 
 def against_run(
-    result: Document, run: StoredRun, calendar: Calendar, events: Iterable[Event]
+    result: Result, run: StoredRun, calendar: Calendar, events: Iterable[Event]
 ) -> Iterator[Document]:
     """When and how the run ended, and what the operator noted, as its first revision has them."""
     if run.end_tick is None or run.state == "failed":
@@ -53,7 +55,7 @@ def against_run(
     yield from differences([each.get("text") for each in result.get("notes", ())], notes, "notes")
 
 
-def against_itself(result: Document) -> list[Document]:
+def against_itself(result: Result) -> list[Document]:
     """Its verdict follows from its findings, and its k from its interval and its trials."""
     try:
         return list(_contradictions(result))
@@ -61,36 +63,31 @@ def against_itself(result: Document) -> list[Document]:
         return [difference("result", "lacks a part, or has one of the wrong kind", None)]
 
 
-def _contradictions(result: Document) -> Iterator[Document]:
-    k = result.get("k_ref_m_s")
-    usable = k is not None if "k_ref_m_s" in result else result["verdict"] != "invalid"
+def _contradictions(result: Result) -> Iterator[Document]:
+    k = result["k_ref_m_s"] if is_of(result, PERMEABILITY) else None
+    usable = k is not None if is_of(result, PERMEABILITY) else result["verdict"] != "invalid"
     verdict = judged((Finding(**each) for each in result["findings"]), usable)["verdict"]
     yield from differences(result["verdict"], verdict, "verdict")
-    if k is not None and version_of(result) == 1:
+    if is_of(result, PERMEABILITY) and k is not None and version_of(result) == 1:
         # Version 1 took a weighted mean of the trials, with an interval that is even in ln k.
-        used = [each["k_ref_m_s"] for each in result["trials"] if each["used"]]
+        used = [each["k_ref_m_s"] or 0.0 for each in result["trials"] if each["used"]]
         if not min(used) * (1 - ROUNDING) <= k <= max(used) * (1 + ROUNDING):
             yield difference("k_ref_m_s", k, [min(used), max(used)])
         else:
-            yield from differences(k, math.sqrt(math.prod(result["ci95_m_s"])), "k_ref_m_s")
+            yield from differences(k, math.sqrt(math.prod(result["ci95_m_s"] or ())), "k_ref_m_s")
 
 
 def against_previous(revision: Revision, previous: Revision) -> Iterator[Document]:
     """A revision that changed only [sample] has the numbers of the one before."""
     pair = (revision, previous)
-    tests = [_without(each.test, ("sample",)) for each in pair]
+    tests = [without(each.test, "sample") for each in pair]
     is_same_analysis = version_of(revision.document) == version_of(previous.document)
     if tests[0] == tests[1] and is_same_analysis and previous.document["state"] != "failed":
-        now, before = (_without(each.document, _OF_AN_AMENDMENT) for each in pair)
+        now, before = (without(each.document, *_OF_AN_AMENDMENT) for each in pair)
         yield from differences(now, before)
 
 
-def _without(document: Document, keys: tuple[str, ...]) -> Document:
-    return {key: value for key, value in document.items() if key not in keys}
-
-
-def _at(document: Document, key: str) -> object:
-    value: Any = document
-    for name in key.split("."):
+def value_at(value: object, dotted_key: str) -> object:
+    for name in dotted_key.split("."):
         value = value.get(name) if isinstance(value, dict) else None
     return value

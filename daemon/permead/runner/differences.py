@@ -1,7 +1,7 @@
 """Where two results differ in what they say, whatever the words in which they say it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from permead.records import Document
 
@@ -39,14 +39,14 @@ def differences(
         yield difference(key, *(None if each is _ABSENT else each for each in (stored, again)))
 
 
-def without_new_keys(again: Document, stored: Document) -> Document:
+def without_new_keys(again: object, stored: object) -> object:
     """Later releases add to the result document."""
+    if isinstance(again, dict) and isinstance(stored, dict):
+        return {key: without_new_keys(again[key], stored[key]) for key in again if key in stored}
+    if isinstance(again, list) and isinstance(stored, list) and len(again) == len(stored):
+        return list(map(without_new_keys, again, stored))
+    return again
 
-    def trimmed(new: object, old: object) -> object:
-        if isinstance(new, dict) and isinstance(old, dict):
-            return without_new_keys(new, old)
-        if isinstance(new, list) and isinstance(old, list) and len(new) == len(old):
-            return list(map(trimmed, new, old))
-        return new
 
-    return {key: trimmed(value, stored[key]) for key, value in again.items() if key in stored}
+def without(document: Mapping[str, object], *keys: str) -> dict[str, object]:
+    return {key: value for key, value in document.items() if key not in keys}

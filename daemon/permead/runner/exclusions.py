@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from permead.errors import InputError
-from permead.records import Document
+from permead.methods.permeability.result import TrialRow
 
 SHARED_TIME = 0.25
 """Of the shorter trial. Less is two analyses drawing one boundary a few readings apart."""
@@ -14,7 +14,7 @@ class NoSuchTrialError(InputError):
 
 
 def counterparts(
-    excluded: Collection[int], old: Sequence[Document], new: Sequence[Document]
+    excluded: Collection[int], old: Sequence[TrialRow], new: Sequence[TrialRow]
 ) -> dict[int, list[int]]:
     """For each excluded trial of `old`, the trials of `new` that hold its readings.
 
@@ -32,12 +32,16 @@ def counterparts(
     return found
 
 
-def named(number: int, trials: Sequence[Document]) -> str:
-    trial = trials[number - 1]
-    return f"trial {number} ({trial['start_s']:.0f} to {trial['end_s']:.0f} s)"
+def named(number: int, trials: Sequence[TrialRow]) -> str:
+    start, end = _span(trials[number - 1])
+    return f"trial {number} ({start:.0f} to {end:.0f} s)"
 
 
-def _overlap(one: Document, other: Document) -> bool:
-    shared: float = min(one["end_s"], other["end_s"]) - max(one["start_s"], other["start_s"])
-    shorter: float = min(each["end_s"] - each["start_s"] for each in (one, other))
-    return shared > SHARED_TIME * shorter
+def _overlap(one: TrialRow, other: TrialRow) -> bool:
+    (start, end), (other_start, other_end) = _span(one), _span(other)
+    shared = min(end, other_end) - max(start, other_start)
+    return shared > SHARED_TIME * min(end - start, other_end - other_start)
+
+
+def _span(trial: TrialRow) -> tuple[float, float]:
+    return trial["start_s"] or 0.0, trial["end_s"] or 0.0

@@ -1,18 +1,18 @@
 """Works a stored run out again from its readings, to check its result or to correct it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
 
 from permead import __version__
 from permead.errors import InputError
-from permead.methods.registry import method_named
+from permead.methods.permeability.result import PERMEABILITY, TrialRow
+from permead.methods.registry import is_of, method_named
 from permead.records import Document, Entry, Event, Progress
+from permead.results import Result, trials_of
 from permead.runner import consistency
-from permead.runner.differences import difference, differences, without_new_keys
+from permead.runner.differences import difference, differences, without, without_new_keys
 from permead.runner.entries import entries_of, stored_log
 from permead.runner.exclusions import NoSuchTrialError, counterparts, named
 from permead.runner.run import Run
@@ -20,187 +20,169 @@ from permead.runner.versions import analysis_change, version_of
 from permead.settings.table import Table
 from permead.store import runs
 from permead.store.clock import Calendar
-from permead.store.database import read_only
+from permead.store.database import read, read_only
 from permead.store.readings import events_between
 
 _NOT_COMPUTED = ("software_version", "analysis_version", "revision", "amendment")
 _TELL_EVERY = 5000
 
 
-class Reanalysed(NamedTuple):
-    test: Document
-    document: Document
-    renumbered: list[str]
-    """What became of each excluded trial, in words."""
+class Replay:
+    """A stored run with its revisions, and the entries that the first of them took."""
+
+    def __init__(self, data_dir: Path, run_id: int, progress: Progress | None = None) -> None:
+        self.data_dir, self.progress = data_dir, progress
+        with read_only(data_dir) as connection:
+            self.run, self.calendar = runs.get_run(connection, run_id), Calendar(connection)
+            self.revisions = runs.revisions(connection, run_id)
+        self.first, self.latest = self.revisions[0], self.revisions[-1]
+
+    def result(self, test: Document | None = None) -> Result:
+        """With `test`, an amended one."""
+        run, first = Run(self.run, self.calendar, test), self.first.document
+        run.take(self._entries())
+        if test is None:
+            return run.document()
+        # An amended test may want more or fewer readings, but the run ended when and how it did.
+        run.take([Event(run.analysis.t, "stop", {})])
+        result = run.document()
+        if "failed" not in (result["state"], first["state"]):
+            result["state"], result["ended"] = first["state"], first["ended"]
+            result["elapsed_s"] = first["elapsed_s"]
+        return result
+
+    def reanalysed(self, test: Document) -> tuple[Document, Result, list[str]]:
+        """Today's result, from a test file that counts trials as the latest revision does.
+
+        With it come the file as it counts them today, and what became of each excluded trial.
+        """
+        result, old = self.result(test), _timed_trials(self.latest.document)
+        excluded = sorted(set(map(int, Table(test).table("test").numbers("exclude_trials"))))
+        if not excluded or not has_timed_trials(result) or result["state"] == "failed":
+            return test, result, []
+        found = counterparts(excluded, old, _timed_trials(result))
+        numbers = sorted({number for each in found.values() for number in each})
+        if numbers != excluded:
+            test = test | {"test": test["test"] | {"exclude_trials": numbers}}
+            result = self.result(test)
+            if counterparts(excluded, old, _timed_trials(result)) != found:
+                raise NoSuchTrialError("today's analysis has other trials once these are excluded")
+        renumbered = [
+            f"excluded {named(number, old)} is now "
+            + " and ".join(named(each, _timed_trials(result)) for each in found[number])
+            if number in found
+            else f"there was no trial {number}, so it is no longer excluded"
+            for number in excluded
+        ]
+        return test, result, renumbered
+
+    def checksum(self, revision: runs.Revision) -> str | None:
+        """A revision's `readings_sha256`, from the store as it is now and with no analysis."""
+        wanted = revision.document.get("readings_sha256")
+        whole = consistency.checksum_of(revision.test, self._entries())
+        # An amended test may have needed fewer readings, and a failure leaves some untaken.
+        may_be_fewer = revision.revision > 1 or revision.document["state"] == "failed"
+        if whole == wanted or not may_be_fewer:
+            return whole
+        return wanted and consistency.checksum_of(revision.test, self._entries(), until=wanted)
+
+    def _entries(self) -> Iterator[Entry]:
+        duration = self.first.document["elapsed_s"]
+        is_running = self.first.document["state"] == "running"
+        for number, entry in enumerate(stored_log(self.data_dir, self.run).entries(), start=1):
+            if is_running and entry.t > duration:
+                return
+            if self.progress and not number % _TELL_EVERY:
+                self.progress(min(1.0, entry.t / (duration or 1)))
+            yield entry
 
 
-def replay(
-    data_dir: Path,
-    first: runs.Revision,
-    test: Document | None = None,
-    progress: Progress | None = None,
-) -> Document:
-    """The result from the entries that the first revision took; with `test`, an amended one."""
-    with read_only(data_dir) as connection:
-        stored, calendar = runs.get_run(connection, first.run_id), Calendar(connection)
-    original = first.document
-    run = Run(stored, calendar, test)
-    run.take(_taken(data_dir, stored, first, progress))
-    if test is None:
-        return run.document()
-    # An amended test may want more or fewer readings, but the run ended when and how it did.
-    run.take([Event(run.analysis.t, "stop", {})])
-    document = run.document()
-    if "failed" in (document["state"], original["state"]):
-        return document
-    return document | {key: original[key] for key in ("state", "ended", "elapsed_s")}
+def has_timed_trials(result: Result) -> bool:
+    """Whether its trials are stretches of readings, which another analysis may divide otherwise."""
+    return result["rig"] is not None and is_of(result, PERMEABILITY)
 
 
-def reanalysed(
-    data_dir: Path, revisions: list[runs.Revision], test: Document, progress: Progress | None
-) -> Reanalysed:
-    """Today's result, from a test file that counts trials as the latest revision does."""
-    first, old = revisions[0], revisions[-1].document.get("trials", [])
-    document = replay(data_dir, first, test, progress)
-    excluded = sorted(set(map(int, Table(test).table("test").numbers("exclude_trials"))))
-    if not excluded or document["rig"] is None or document["state"] == "failed":
-        return Reanalysed(test, document, [])
-    found = counterparts(excluded, old, document["trials"])
-    numbers = sorted({number for each in found.values() for number in each})
-    if numbers != excluded:
-        test = test | {"test": test["test"] | {"exclude_trials": numbers}}
-        document = replay(data_dir, first, test, progress)
-        if counterparts(excluded, old, document["trials"]) != found:
-            raise NoSuchTrialError("today's analysis has other trials once these are excluded")
-    renumbered = [
-        f"excluded {named(number, old)} is now "
-        + " and ".join(named(each, document["trials"]) for each in found[number])
-        if number in found
-        else f"there was no trial {number}, so it is no longer excluded"
-        for number in excluded
-    ]
-    return Reanalysed(test, document, renumbered)
-
-
-def checksum_again(
-    data_dir: Path, first: runs.Revision, revision: runs.Revision, progress: Progress | None = None
-) -> str | None:
-    """A revision's `readings_sha256`, from the store as it is now and with no analysis."""
-    with read_only(data_dir) as connection:
-        stored = runs.get_run(connection, first.run_id)
-    entries = partial(_taken, data_dir, stored, first, progress)
-    wanted = revision.document.get("readings_sha256")
-    whole = consistency.checksum_of(revision.test, entries())
-    # An amended test may have been content with fewer readings, and a failure leaves some untaken.
-    may_be_fewer = revision.revision > 1 or revision.document["state"] == "failed"
-    if whole == wanted or not may_be_fewer:
-        return whole
-    return wanted and consistency.checksum_of(revision.test, entries(), until=wanted)
+def _timed_trials(result: Result) -> list[TrialRow]:
+    return result["trials"] if is_of(result, PERMEABILITY) else []
 
 
 def verify(data_dir: Path, run_id: int, progress: Progress | None = None) -> Document:
     """Recomputes each revision of today's analysis, and checks the record of any other."""
-    with read_only(data_dir) as connection:
-        run = runs.get_run(connection, run_id)
-        revisions = runs.revisions(connection, run_id)
-        trials = [runs.trial_rows(connection, each) for each in revisions]
-    first, latest = revisions[0], revisions[-1].document
+    replay = Replay(data_dir, run_id)
+    run, revisions, latest = replay.run, replay.revisions, replay.latest.document
     earlier = [each.revision for each in revisions if analysis_change(run.method, each.document)]
-    has_today = revisions[-1].revision in earlier and latest["state"] != "running"
-    parts = [
-        progress and partial(_part, progress, done, len(revisions) + has_today)
-        for done in range(len(revisions) + 1)
-    ]
-    found = [
-        {"revision": 1} | each for each in differences(first.test, run.test, "test", frozenset())
-    ]
-    for index, each in enumerate(revisions):
+    has_today = replay.latest.revision in earlier and latest["state"] != "running"
+    parts = len(revisions) + has_today
+    of_test = differences(replay.first.test, run.test, "test", frozenset())
+    found = [{"revision": 1} | each for each in of_test]
+    for done, each in enumerate(revisions):
+        replay.progress = progress and partial(_part, progress, done, parts)
+        check = _against_record if each.revision in earlier else _against_replay
         try:
-            if each.revision in earlier:
-                own = list(_against_record(data_dir, run, revisions[: index + 1], parts[index]))
-            else:
-                own = list(_against_replay(data_dir, first, each, parts[index]))
+            own = list(check(replay, each))
         except InputError as error:
             own = [difference("test", "was accepted", str(error))]
         if each.document["state"] != "running":
-            own += differences(trials[index], each.document.get("trials") or [], "trials_table")
+            rows = read(data_dir, runs.trial_rows, each)
+            own += differences(rows, list(trials_of(each.document)), "trials_table")
         found += [{"revision": each.revision} | one for one in own]
+    replay.progress = progress and partial(_part, progress, len(revisions), parts)
     return {
         "id": run_id,
         "state": latest["state"],
         "verified": not found,
         "revisions": len(revisions),
         "readings_sha256": latest.get("readings_sha256"),
-        "k_ref_m_s": latest.get("k_ref_m_s"),
+        "k_ref_m_s": _k_if_any(latest),
         "stored_by_version": latest["software_version"],
         "software_version": __version__,
         "analysis_changed": bool(earlier),
         "not_recomputed": earlier,
         "stored_analysis_version": version_of(latest),
         "analysis_version": method_named(run.method).analysis_version,
-        "today": _today(data_dir, revisions, parts[-1]) if has_today and not found else None,
+        "today": _today(replay) if has_today and not found else None,
         "differences": found,
     }
 
 
-def _against_replay(
-    data_dir: Path, first: runs.Revision, revision: runs.Revision, progress: Progress | None
-) -> Iterator[Document]:
-    stored = revision.document
-    again = replay(data_dir, first, None if revision is first else revision.test, progress)
-    if stored["software_version"] != __version__:
-        again = without_new_keys(again, stored)
-    own = {key: stored.get(key) for key in _NOT_COMPUTED}
-    return differences(stored | own, again | own)
+def _against_replay(replay: Replay, revision: runs.Revision) -> Iterator[Document]:
+    result = replay.result(None if revision is replay.first else revision.test)
+    stored, again = (without(each, *_NOT_COMPUTED) for each in (revision.document, result))
+    is_of_this_release = revision.document["software_version"] == __version__
+    return differences(stored, again if is_of_this_release else without_new_keys(again, stored))
 
 
-def _against_record(
-    data_dir: Path, run: runs.StoredRun, revisions: list[runs.Revision], progress: Progress | None
-) -> Iterator[Document]:
-    """Of the last of these revisions."""
-    first, revision = revisions[0], revisions[-1]
-    stored = revision.document
-    checksum = checksum_again(data_dir, first, revision, progress)
+def _against_record(replay: Replay, revision: runs.Revision) -> Iterator[Document]:
+    run, calendar, stored = replay.run, replay.calendar, revision.document
+    checksum = replay.checksum(revision)
     yield from differences(stored.get("readings_sha256"), checksum, "readings_sha256")
-    with read_only(data_dir) as connection:
-        calendar = Calendar(connection)
-        events = events_between(connection, run.start_tick, run.end_tick or run.start_tick)
     yield from consistency.against_test_file(stored, Run(run, calendar, revision.test).document())
     yield from consistency.against_itself(stored)
-    if revision is first:
-        own = (each for each in entries_of(run, (), events) if isinstance(each, Event))
+    if revision is replay.first:
+        last = run.end_tick or run.start_tick
+        events = entries_of(run, (), read(replay.data_dir, events_between, run.start_tick, last))
+        own = (each for each in events if isinstance(each, Event))
         yield from consistency.against_run(stored, run, calendar, own)
     else:
-        yield from consistency.against_previous(revision, revisions[-2])
+        previous = replay.revisions[replay.revisions.index(revision) - 1]
+        yield from consistency.against_previous(revision, previous)
 
 
-def _today(
-    data_dir: Path, revisions: list[runs.Revision], progress: Progress | None
-) -> Document | None:
+def _today(replay: Replay) -> Document | None:
     with suppress(NoSuchTrialError):
-        result = reanalysed(data_dir, revisions, revisions[-1].test, progress).document
+        _, result, _ = replay.reanalysed(replay.latest.test)
         if result["state"] != "failed":
-            return {key: result.get(key) for key in ("k_ref_m_s", "uncertainty_pct", "verdict")}
+            spread = result["uncertainty_pct"] if is_of(result, PERMEABILITY) else None
+            k, verdict = _k_if_any(result), result["verdict"]
+            return {"k_ref_m_s": k, "uncertainty_pct": spread, "verdict": verdict}
     return None
 
 
-def _taken(
-    data_dir: Path, stored: runs.StoredRun, first: runs.Revision, progress: Progress | None
-) -> Iterator[Entry]:
-    original = first.document
-    entries = stored_log(data_dir, stored).entries()
-    if progress:
-        entries = _telling(entries, original["elapsed_s"], progress)
-    if original["state"] == "running":
-        entries = takewhile(lambda entry: entry.t <= original["elapsed_s"], entries)
-    return entries
-
-
-def _telling(entries: Iterable[Entry], duration: float, progress: Progress) -> Iterator[Entry]:
-    for number, entry in enumerate(entries, start=1):
-        if not number % _TELL_EVERY:
-            progress(min(1.0, entry.t / (duration or 1)))
-        yield entry
+def _k_if_any(result: Result) -> float | None:
+    try:
+        return result["k_ref_m_s"] if is_of(result, PERMEABILITY) else None
+    except KeyError:  # a damaged result, which is among the differences
+        return None
 
 
 def _part(progress: Progress, done: int, count: int, share: float) -> None:

@@ -2,10 +2,12 @@
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 
 from permead.methods.analysis import Analysis
 from permead.methods.findings import Finding, judged
 from permead.records import Document, Entry, Event
+from permead.results import Gap, Result, State
 from permead.runner.checkpoints import code_digest, pickled, unpickled
 from permead.runner.entries import source_of
 from permead.runner.interruptions import Interruptions
@@ -27,16 +29,24 @@ class Run:
         self._failure: str | None = None
         self._interruptions = Interruptions()
         self._faults_logged: set[str] = set()
-        self._last_sound: Document = self.analysis.document()
+        self._last_result = self.analysis.document()
 
     @property
-    def state(self) -> str:
+    def state(self) -> State:
         return "failed" if self._failure else self.analysis.state
 
     @property
     def tick(self) -> int:
         """Of the last entry that it took."""
         return self.stored.start_tick + round(self.analysis.t * TICKS_PER_SECOND)
+
+    def start(self, new: StoredRun) -> Result:
+        """Gives it its number and start, and returns its first result. This works nothing out."""
+        sample = self.analysis.sample
+        self.stored = replace(
+            new, method=self.analysis.method, project=sample.get("project"), sample=sample.get("id")
+        )
+        return self._of_this_run()
 
     def take(self, entries: Iterable[Entry]) -> None:
         if self.state == "running":
@@ -58,22 +68,25 @@ class Run:
         return {
             "time": self._calendar.iso(self.tick),
             "run": self.stored.id,
-            "method": self.stored.method,
+            "method": self.analysis.method,
             "phase": self.analysis.machine.phase if self.state == "running" else None,
             "elapsed_s": self.analysis.t,
             **values,
         }
 
-    def document(self) -> Document:
+    def document(self) -> Result:
         if not self._failure:
             try:
-                self._last_sound = self.analysis.document()
+                self._last_result = self.analysis.document()
             except Exception as error:
                 if self.state == "running":
                     self._log_once("result so far")
                 else:
                     self._fail(error)
-        document: Document = self._last_sound | {
+        return self._of_this_run()
+
+    def _of_this_run(self) -> Result:
+        document: Result = self._last_result | {
             "id": self.stored.id,
             "state": self.state,
             "revision": 1,
@@ -88,13 +101,8 @@ class Run:
         }
         if extra := self._interruptions.findings():
             own = [Finding(**each) for each in document["findings"]]
-            document |= judged(own + extra, usable=document["verdict"] != "invalid")
-        if self._failure:
-            document |= {
-                "phase": None,
-                **judged([Finding("analysis-failed", "error", self._failure)]),
-            }
-        return document
+            document = _judged_by(own + extra, document, usable=document["verdict"] != "invalid")
+        return failed(document, self._failure) if self._failure else document
 
     def checkpoint(self, tick: int) -> Checkpoint | None:
         """`tick` is that up to which it has been given everything."""
@@ -117,13 +125,10 @@ class Run:
             return False
         return True
 
-    def _gap(self, restart: Event) -> Document:
+    def _gap(self, restart: Event) -> Gap:
         tick = self.stored.start_tick + round(restart.t * TICKS_PER_SECOND)
-        known = restart.data.get("elapsed_known")
-        return {
-            "resumed": self._calendar.iso(tick),
-            "duration_s": restart.data.get("gap_s") if known else None,
-        }
+        duration = restart.data.get("gap_s") if restart.data.get("elapsed_known") else None
+        return {"resumed": self._calendar.iso(tick), "duration_s": duration}
 
     def _log_once(self, what: str) -> None:
         # Looking at a run changes nothing in it, so a fault in looking must not end it.
@@ -138,3 +143,13 @@ class Run:
             f"The analysis stopped on a fault in permead ({error!r}). The readings are still being "
             "stored: `permead readings` prints them. Please report this."
         )
+
+
+def failed(result: Result, why: str) -> Result:
+    finding = Finding("analysis-failed", "error", why)
+    return _judged_by([finding], result, usable=False) | {"state": "failed", "phase": None}
+
+
+def _judged_by(findings: list[Finding], result: Result, usable: bool) -> Result:
+    anew = judged(findings, usable)
+    return result | {"findings": anew["findings"], "verdict": anew["verdict"]}

@@ -1,5 +1,6 @@
-"""A bench at work: the parts that HTTP and MQTT show and drive."""
+"""The parts of a running bench, which HTTP and MQTT show and drive."""
 
+import asyncio
 from collections.abc import Callable
 
 from sqlalchemy import Connection
@@ -21,6 +22,8 @@ class RunningBench:
         self.writer = Writer(connection, bench.store)
         self.recorder = Recorder(bench, self.writer, channel_ids)
         self.runner = Runner(bench, self.writer, self.recorder)
+        self.amending = asyncio.Lock()
+        """Amendments take turns, so that each builds on the one before."""
         self.status_parts: dict[str, Callable[[], object]] = {}
         """Keys that other parts of the service add to the status."""
 

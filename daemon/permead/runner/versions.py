@@ -4,6 +4,7 @@ from sqlalchemy import Connection
 
 from permead.methods.registry import method_named
 from permead.records import Document
+from permead.results import Result
 from permead.store import runs
 from permead.store.clock import TICKS_PER_SECOND
 from permead.store.readings import last_event_tick
@@ -12,13 +13,12 @@ ANALYSIS_CHANGED = "analysis-changed"
 """The event of a run in progress that a daemon with another analysis took over."""
 
 
-def version_of(result: Document) -> int:
+def version_of(result: Result) -> int:
     """Results had no version while there was only one."""
-    version: int = result.get("analysis_version", 1)
-    return version
+    return result.get("analysis_version", 1)
 
 
-def analysis_change(method: str, result: Document) -> Document | None:
+def analysis_change(method: str, result: Result) -> Document | None:
     """The versions, `from` and `to`, unless the result is of today's analysis."""
     then, now = version_of(result), method_named(method).analysis_version
     return None if then == now else {"from": then, "to": now}

@@ -1,1 +1,3 @@
-"""The daemon: puts the parts together, and takes them apart in order."""
+"""The daemon as a process: `daemon` starts its parts on one event loop and stops them in reverse
+order, `journal` is its log, and `systemd` keeps its supervisor informed.
+"""

@@ -10,6 +10,7 @@ from typing import Any
 
 from permead.errors import InputError
 from permead.exports.automatic import Exporter
+from permead.methods.registry import METHODS, method_named
 from permead.mqtt.publisher import Publisher
 from permead.runner.running_bench import RunningBench
 from permead.settings.addresses import Address
@@ -33,6 +34,8 @@ async def running(bench: Bench) -> AsyncIterator[RunningBench]:
             from permead.mqtt.broker import embedded_broker  # 13 MB that other benches need not pay
 
             stack.enter_context(embedded_broker(bench.mqtt.address))
+        for name in METHODS:  # now, since an import in any thread would hold up polls
+            method_named(name)
         connection = stack.enter_context(closing(open_for_writing(bench.data_dir)))
         with explaining(bench.data_dir / FILE_NAME):
             service = RunningBench(bench, connection)

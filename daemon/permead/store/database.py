@@ -2,10 +2,11 @@
 
 import logging
 import sqlite3
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine, event
 from sqlalchemy.exc import DatabaseError
@@ -16,6 +17,9 @@ from permead.store.backup import back_up
 from permead.store.schema import REVISION
 
 log = logging.getLogger(__name__)
+
+_Given = ParamSpec("_Given")
+_T = TypeVar("_T")
 
 FILE_NAME = "permead.db"
 _CHECKED_FIRST_BYTES = 50_000_000
@@ -46,11 +50,7 @@ def open_for_writing(data_dir: Path) -> Connection:
         connection = _engine(path, True).connect()
         connection.info["checked"] = checked
         if revision != REVISION:
-            with ExitStack() as on_failure:
-                on_failure.callback(connection.close)
-                with connection.begin():
-                    _migrate(connection)
-                on_failure.pop_all()
+            _migrate(connection)
     return connection
 
 
@@ -71,13 +71,25 @@ def read_only(data_dir: Path) -> Iterator[Connection]:
         yield connection
 
 
+def read(
+    data_dir: Path,
+    query: Callable[Concatenate[Connection, _Given], _T],
+    *args: _Given.args,
+    **kwargs: _Given.kwargs,
+) -> _T:
+    """One query, on a read-only connection of its own."""
+    with read_only(data_dir) as connection:
+        return query(connection, *args, **kwargs)
+
+
 @contextmanager
-def explaining(path: Path) -> Iterator[None]:
-    """Turns SQLite's errors into advice."""
+def explaining(path: Path, writing: str | None = None) -> Iterator[None]:
+    """Turns SQLite's errors into advice. `writing` says what is being stored."""
     try:
         yield
     except (DatabaseError, sqlite3.DatabaseError) as error:
-        raise files.explained(path, error) from None
+        cause = files.explained(path, error)
+        raise (files.not_stored(writing, path, cause) if writing else cause) from None
 
 
 def driver_of(connection: Connection) -> sqlite3.Connection:
@@ -129,16 +141,12 @@ def _revision(connection: sqlite3.Connection, path: Path) -> str | None:
     if len(rows) != 1:
         fix = "move it away, or choose another [bench] data_dir"
         raise PermeadError(f"{path} is not a permead database, and is left untouched; {fix}")
-    if rows[0][0] not in _known_revisions():
+    if rows[0][0] not in (f"{n:04d}" for n in range(1, int(REVISION) + 1)):
         raise PermeadError(
             f"{path} was written by a newer permead (format {rows[0][0]}, and this one knows up to "
             f"{REVISION}), and is left untouched; upgrade permead, or restore an older backup"
         )
     return str(rows[0][0])
-
-
-def _known_revisions() -> set[str]:
-    return {f"{number:04d}" for number in range(1, int(REVISION) + 1)}
 
 
 def _migrate(connection: Connection) -> None:
@@ -148,4 +156,9 @@ def _migrate(connection: Connection) -> None:
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", _SCRIPTS)
-    command.upgrade(config, REVISION)
+    try:
+        with connection.begin():
+            command.upgrade(config, REVISION)
+    except BaseException:
+        connection.close()
+        raise

@@ -77,7 +77,14 @@ def explained(path: Path, error: BaseException) -> StoreError:
     fix = "check the disk, and that this user may use the file and its folder"
     if code == sqlite3.SQLITE_BUSY:
         fix = "close the other program that has it open"
+    elif code in (0, sqlite3.SQLITE_CONSTRAINT):  # what was to be written is refused
+        fix = "if another program has altered the file, undo that; if none has, please report this"
     return StoreError(f"{path} cannot be used ({cause}); {fix}")
+
+
+def not_stored(what: str, path: Path, error: BaseException) -> StoreError:
+    cause = error if isinstance(error, StoreError) else explained(path, error)
+    return StoreError(f"{what} could not be stored: {cause}")
 
 
 def code_of(error: BaseException) -> int:

@@ -4,9 +4,10 @@ from dataclasses import asdict, dataclass
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from permead import __version__
 from permead.errors import NotFoundError
 from permead.records import Document
-from permead.results import Result
+from permead.results import Result, trials_of
 from permead.store.schema import checkpoints, results, runs, trials
 
 
@@ -24,6 +25,14 @@ class StoredRun:
     setup: Document
     """The bench as the run found it: `roles`, `instruments`, `accuracy` and `apparatus`."""
     software_version: str
+
+    @classmethod
+    def new(
+        cls, run_id: int, tick: int, test: Document, rig: str | None = None, **setup: Document
+    ) -> "StoredRun":
+        """Its method and sample are filled in once its test file has been read."""
+        setup = {"roles": {}, "instruments": {}, "accuracy": {}} | setup
+        return cls(run_id, "", rig, None, None, "running", tick, None, test, setup, __version__)
 
 
 @dataclass(frozen=True)
@@ -43,29 +52,40 @@ def add_run(connection: Connection, run: StoredRun) -> None:
     connection.execute(insert(runs).values(asdict(run)))
 
 
-def end_run(connection: Connection, run_id: int, state: str, tick: int) -> None:
-    connection.execute(update(runs).where(runs.c.id == run_id).values(state=state, end_tick=tick))
-    connection.execute(delete(checkpoints).filter_by(run_id=run_id))
+def start_run(connection: Connection, run: StoredRun, result: Result) -> None:
+    """A typed sheet ends as it starts."""
+    add_run(connection, run)
+    if result["state"] == "running":
+        save_result(connection, run.test, result)
+    else:
+        finish_run(connection, run, result, run.start_tick)
 
 
-def save_result(connection: Connection, test: Document, document: Result) -> None:
+def finish_run(connection: Connection, run: StoredRun, result: Result, tick: int) -> None:
+    save_result(connection, run.test, result)
+    connection.execute(
+        update(runs).filter_by(id=run.id), {"state": result["state"], "end_tick": tick}
+    )
+    connection.execute(delete(checkpoints).filter_by(run_id=run.id))
+
+
+def save_result(connection: Connection, test: Document, result: Result) -> None:
     """A run in progress saves its first revision again and again. Trials get rows at its end."""
-    key = {"run_id": document["id"], "revision": document["revision"]}
-    final = document["state"] != "running"
-    row = {**key, "test": test, "document": document, "awaits_broker": final}
+    key = {"run_id": result["id"], "revision": result["revision"]}
+    final = result["state"] != "running"
+    row = {**key, "test": test, "document": result, "awaits_broker": final}
     connection.execute(insert(results).prefix_with("OR REPLACE"), row)
-    if final and document.get("trials"):
-        rows = [
-            {**key, "number": number, "document": trial}
-            for number, trial in enumerate(document["trials"], start=1)
-        ]
+    if final and (own := trials_of(result)):
+        rows = [{**key, "number": n, "document": each} for n, each in enumerate(own, start=1)]
         connection.execute(delete(trials).filter_by(**key))
         connection.execute(insert(trials), rows)
 
 
-def finish_run(connection: Connection, document: Result, tick: int) -> None:
-    save_result(connection, get_run(connection, document["id"]).test, document)
-    end_run(connection, document["id"], document["state"], tick)
+def add_revision(connection: Connection, test: Document, result: Result) -> None:
+    """The run is then found under its amended project and sample."""
+    save_result(connection, test, result)
+    labels = {"project": result["sample"].get("project"), "sample": result["sample"].get("id")}
+    connection.execute(update(runs).filter_by(id=result["id"]), labels)
 
 
 def mark_delivered(connection: Connection, run_id: int, revision: int) -> None:
@@ -83,11 +103,8 @@ def deliver_again(connection: Connection, latest: int) -> None:
 
 
 def get_run(connection: Connection, run_id: int) -> StoredRun:
-    row = (
-        connection.execute(select(runs).filter_by(id=run_id)).first()
-        if 0 < run_id < 2**63
-        else None
-    )
+    query = select(runs).filter_by(id=run_id)
+    row = connection.execute(query).first() if 0 < run_id < 2**63 else None
     if row is None:
         raise NotFoundError(f"there is no run {run_id}; `permead run list` shows them all")
     return StoredRun(*row)
@@ -119,18 +136,16 @@ def trial_rows(connection: Connection, revision: Revision) -> list[Document]:
 
 def latest_documents(
     connection: Connection, project: str | None = None, sample: str | None = None
-) -> list[Document]:
+) -> list[Result]:
     """The latest revision of each run, oldest run first."""
     wanted = {key: value for key, value in (("project", project), ("sample", sample)) if value}
-    query = (
-        select(results.c.run_id, results.c.document)
-        .where(results.c.run_id.in_(select(runs.c.id).filter_by(**wanted)))
-        .order_by(results.c.run_id, results.c.revision)
-    )
-    return list({row.run_id: row.document for row in connection.execute(query)}.values())
+    query = select(results.c.run_id, results.c.document).join(runs).filter_by(**wanted)
+    rows = connection.execute(query.order_by(results.c.run_id, results.c.revision))
+    return list({row.run_id: row.document for row in rows}.values())
 
 
-def undelivered(connection: Connection, limit: int = 10) -> list[Document]:
-    """The oldest of the results that no broker has acknowledged."""
-    query = select(results.c.document).filter_by(awaits_broker=True).limit(limit)
-    return list(connection.scalars(query.order_by(results.c.run_id, results.c.revision)))
+def undelivered(connection: Connection) -> list[Revision]:
+    """The oldest few of the results that no broker has acknowledged."""
+    query = select(results).filter_by(awaits_broker=True)
+    query = query.order_by(results.c.run_id, results.c.revision).limit(10)
+    return [Revision(*row) for row in connection.execute(query)]

@@ -1,4 +1,4 @@
-"""Looks after the store while the daemon runs: its room, its soundness and its old readings."""
+"""While the daemon runs: watches the free space, checks the file, and prunes old readings."""
 
 import asyncio
 import logging
@@ -12,6 +12,7 @@ from permead.settings.store import StoreSettings
 from permead.store import files
 from permead.store.clock import TICKS_PER_SECOND
 from permead.store.database import SUSPECT_NAME
+from permead.store.files import StoreError
 from permead.store.retention import prune
 from permead.store.writer import Writer
 
@@ -30,7 +31,7 @@ async def look_after(writer: Writer, settings: StoreSettings) -> None:
 
 async def _watch(writer: Writer, settings: StoreSettings) -> None:
     condition, path = writer.condition, writer.path
-    began, identity = writer.clock.now(), path.stat()
+    began, identity = writer.clock.now(), await asyncio.to_thread(path.stat)
     while True:
         # In a thread, since a disk that has stalled blocks even these.
         free, size, inode = await asyncio.to_thread(_measure, path)
@@ -78,7 +79,10 @@ async def _prune(writer: Writer, settings: StoreSettings) -> None:
             last = writer.committed_tick - round(age * TICKS_PER_SECOND)
             while reached[each] < last:
                 step = partial(prune, first=reached[each], last=last, slot=each)
-                reached[each] = await writer.apply(step)
+                try:
+                    reached[each] = await writer.change(step, "the removal of idle readings")
+                except StoreError:  # it is in the log, and is tried again in the next round
+                    break
         await asyncio.sleep(min(_PRUNE_EVERY_S, *ages.values()))
 
 
@@ -86,7 +90,7 @@ async def _check_all(writer: Writer) -> None:
     """A large file is checked here, since acquisition could not wait for it at the start."""
     if writer.was_checked:
         return
-    connection = files.connect(writer.path, "mode=ro")
+    connection = await asyncio.to_thread(files.connect, writer.path, "mode=ro")
 
     def check() -> None:
         with closing(connection):
@@ -96,7 +100,7 @@ async def _check_all(writer: Writer) -> None:
         await asyncio.to_thread(check)
     except PermeadError as error:
         with suppress(OSError):
-            writer.path.with_name(SUSPECT_NAME).touch()
+            await asyncio.to_thread(writer.path.with_name(SUSPECT_NAME).touch)
         found = str(error).replace(", and is left untouched;", "; stop the daemon,")
         writer.condition.report("file", "damaged", f"{found}.")
     finally:

@@ -1,4 +1,8 @@
-"""The one connection that writes. It commits in groups, off the event loop."""
+"""The one connection that writes. It commits in groups, off the event loop.
+
+While the disk is in trouble, a whole group is held and tried again. A single change or event that
+is refused fails alone: whoever waits for it gets a StoreError, and no listener hears of it.
+"""
 
 import asyncio
 import logging
@@ -8,10 +12,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection
-from sqlalchemy.exc import DatabaseError
+from sqlalchemy.exc import DatabaseError, IntegrityError
 
 from permead.errors import PermeadError
 from permead.records import Document
@@ -22,6 +26,7 @@ from permead.store.buffer import thinned
 from permead.store.clock import TICKS_PER_SECOND, Clock, save_span
 from permead.store.condition import Condition
 from permead.store.database import driver_of
+from permead.store.files import StoreError
 from permead.store.host import Host
 from permead.store.readings import Reading, StoredEvent, append_event, append_readings
 from permead.store.reserve import Reserve
@@ -29,7 +34,6 @@ from permead.store.reserve import Reserve
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
-Change = Callable[[Connection], object]
 
 _COMMIT_EVERY_S = 0.1
 _RETRY_S = 1.0
@@ -39,12 +43,28 @@ _HELD = "Readings are held in memory until they can be stored, so leave the daem
 
 
 @dataclass
+class _Write:
+    """A change and an event that are stored together, or not at all."""
+
+    what: str
+    change: Callable[[Connection], object] | None
+    event: StoredEvent | None
+    done: asyncio.Future[Any]
+    outcome: object = None
+    """What the change returned, or a StoreError."""
+
+
+@dataclass
 class Batch:
     readings: list[Reading] = field(default_factory=list)
     """In the order of their ticks, each taken from the clock as it is appended."""
-    events: list[StoredEvent] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
-    committed: asyncio.Event = field(default_factory=asyncio.Event)
+    writes: list[_Write] = field(default_factory=list)
+
+    @property
+    def events(self) -> list[StoredEvent]:
+        """Without those that were refused."""
+        kept = (each for each in self.writes if not isinstance(each.outcome, StoreError))
+        return [each.event for each in kept if each.event]
 
 
 class Writer:
@@ -58,11 +78,7 @@ class Writer:
         self._limit = (settings or StoreSettings(Table({}))).buffer_readings
         self.path = Path(driver_of(connection).execute("PRAGMA database_list").fetchone()[2])
         self.was_checked: bool = connection.info.get("checked", False)
-        with connection.begin():
-            self.clock = clock = Clock(connection, host)
-            # With the start itself: were it lost, the next start would take the gap for known.
-            gap = {"elapsed_known": clock.gap_is_known, "gap_s": clock.gap_s}
-            append_event(connection, StoredEvent(clock.now(), "restart", None, gap))
+        self.clock = started_clock(connection, host)
         self._reserve = Reserve(self.path.parent, self._limit)
         self.committed_tick = self.clock.now()
         """Everything up to this tick is on disk, and the listeners have had it."""
@@ -72,39 +88,43 @@ class Writer:
         """Each is called with every batch, once it is on disk."""
         self.channels_in_use: Callable[[], Collection[int]] = frozenset
         """The channels whose readings are the last to be given up."""
-        self._waiting: list[asyncio.Event] = []
         self._thread = ThreadPoolExecutor(1, "store")
         self._closing = False
 
-    def change(self, change: Change) -> asyncio.Event:
-        """Queue a change for the next commit. The event is set once it is on disk."""
-        self.pending.changes.append(change)
-        return self.pending.committed
-
-    async def apply(self, change: Callable[[Connection], T]) -> T:
-        """Like `change`, but waits for the commit, and returns or raises what the change did."""
-        outcome: list[T | Exception] = []
-
-        def attempt(connection: Connection) -> None:
-            try:
-                with connection.begin_nested():
-                    outcome.append(change(connection))
-            except Exception as error:
-                if _is_trouble_with_the_disk(error):
-                    raise
-                outcome.append(error)
-
-        await self.change(attempt).wait()
-        if isinstance(last := outcome[-1], Exception):
-            raise last
-        return last
+    def change(
+        self,
+        change: Callable[[Connection], T] | None,
+        what: str = "a change",
+        event: StoredEvent | None = None,
+    ) -> asyncio.Future[T]:
+        """Queues it for the next commit. Once that is on disk, the future has what it returned."""
+        write = _Write(what, change, event, asyncio.get_running_loop().create_future())
+        self.pending.writes.append(write)
+        return write.done
 
     def record(
         self, kind: str, run_id: int | None = None, data: Document | None = None
-    ) -> asyncio.Event:
-        """Queue an event, stamped now. With `data["channels"]` it reaches only runs on those."""
-        self.pending.events.append(StoredEvent(self.clock.now(), kind, run_id, data or {}))
-        return self.pending.committed
+    ) -> asyncio.Future[None]:
+        """Queues an event, stamped now. With `data["channels"]` it reaches only runs on those."""
+        what = f"the event `{kind}`" + (f" of run {run_id}" if run_id else "")
+        return self.change(None, what, StoredEvent(self.clock.now(), kind, run_id, data or {}))
+
+    def keep_trying(self, queue: Callable[[], asyncio.Future[None]]) -> None:
+        """Calls `queue` now, and again a moment after each time that its write is refused."""
+
+        def again_if_refused(write: asyncio.Future[None]) -> None:
+            if write.exception():
+                write.get_loop().call_later(_RETRY_S, self.keep_trying, queue)
+
+        queue().add_done_callback(again_if_refused)
+
+    async def stored(self, write: asyncio.Future[None], done: str) -> None:
+        """Waits for it, but does not keep an operator waiting on a disk in trouble."""
+        while not write.done():
+            if not self.condition.is_storing:
+                raise PermeadError(f"{done}, in memory only. {self.condition.message}")
+            await asyncio.wait([write], timeout=0.5)
+        write.result()
 
     def close(self) -> None:
         """Makes `run` return once all that is queued is on disk, or raise if it cannot be."""
@@ -127,66 +147,68 @@ class Writer:
         self._thread.shutdown()
 
     def _has_pending(self) -> bool:
-        return bool(self.pending.readings or self.pending.events or self.pending.changes)
+        return bool(self.pending.readings or self.pending.writes)
 
     def _watch_clock(self) -> None:
         before = self.clock.spans[-1]
         if span := self.clock.changed():
-            self.change(partial(save_span, span=span))
+            self.keep_trying(
+                partial(self.change, partial(save_span, span=span), "the clock's step")
+            )
             step = (span.utc_us - before.utc_us - (span.tick - before.tick)) / TICKS_PER_SECOND
             if abs(step) > 0.5:
                 log.warning("the wall clock was stepped by %+.1f s; durations are unaffected", step)
 
     async def _commit(self) -> bool:
         batch, self.pending, tick = self.pending, Batch(), self.clock.now()
-        self._waiting.append(batch.committed)
         work = asyncio.wrap_future(self._thread.submit(self._write, batch))
         while not (await asyncio.wait([work], timeout=_STALLED_AFTER_S))[0]:
             if self.condition.is_storing:
                 self.condition.report("write", "stalled", f"{self.path} does not answer. {_HELD}")
             self._watch_clock()
             self._keep_within_limit(len(batch.readings))
-        if error := work.exception():
-            if not _is_trouble_with_the_disk(error):
-                raise error
-            self._hold(batch, error)
+        if trouble := work.result():
+            self.condition.report("write", *trouble)
+            self.pending.readings[:0] = batch.readings
+            self.pending.writes[:0] = batch.writes
+            self._keep_within_limit(0)
             return False
         self.committed_tick = tick
         self._announce(batch)
         return True
 
-    def _write(self, batch: Batch) -> None:
+    def _write(self, batch: Batch) -> tuple[str, str] | None:
+        """Returns the store's state and its message, if nothing could be written."""
         try:
             with self._connection.begin():
                 append_readings(self._connection, batch.readings)
-                for change in batch.changes:
-                    self._isolated(change)
-                for event in batch.events:
-                    self._isolated(partial(append_event, event=event))
+                for write in batch.writes:
+                    write.outcome = self._isolated(write)
+        except Exception as error:
+            if not (_is_trouble_with_the_disk(error) or isinstance(error, IntegrityError)):
+                raise
+            state = "full" if files.is_full(self.path, error) else "failing"
+            if files.code_of(error) == sqlite3.SQLITE_BUSY:
+                state = "stalled"
+            problem = str(files.explained(self.path, error))
+            return state, f"{problem[0].upper()}{problem[1:]}. {_HELD}"
         finally:
             if (driver := driver_of(self._connection)).in_transaction:
                 driver.rollback()  # a COMMIT that fails may leave its transaction open
+        return None
 
-    def _isolated(self, change: Change) -> None:
-        """A faulty change must not take the readings of its batch with it."""
+    def _isolated(self, write: _Write) -> object:
+        """A write that is refused must not take the readings of its batch with it."""
         try:
             with self._connection.begin_nested():
-                change(self._connection)
+                outcome = write.change(self._connection) if write.change else None
+                if write.event:
+                    append_event(self._connection, write.event)
+                return outcome
         except Exception as error:
             if _is_trouble_with_the_disk(error):
                 raise
-            log.exception("a change could not be stored; please report this")
-
-    def _hold(self, batch: Batch, error: BaseException) -> None:
-        self.pending.readings[:0] = batch.readings
-        self.pending.events[:0] = batch.events
-        self.pending.changes[:0] = batch.changes
-        state = "full" if files.is_full(self.path, error) else "failing"
-        if files.code_of(error) == sqlite3.SQLITE_BUSY:
-            state = "stalled"
-        problem = str(files.explained(self.path, error))
-        self.condition.report("write", state, f"{problem[0].upper()}{problem[1:]}. {_HELD}")
-        self._keep_within_limit(0)
+            return files.not_stored(write.what, self.path, error)
 
     def _keep_within_limit(self, being_written: int) -> None:
         readings = self.pending.readings
@@ -203,7 +225,8 @@ class Writer:
                 event.data["readings"] += count
                 return
         log.error("the buffer is full, so the readings held in memory are being thinned")
-        self.record("dropped", data={"readings": count, "since": self.clock.iso(since)})
+        data = {"readings": count, "since": self.clock.iso(since)}
+        self.keep_trying(partial(self.record, "dropped", data=data))
 
     def _announce(self, batch: Batch) -> None:
         condition = self.condition
@@ -219,8 +242,27 @@ class Writer:
                 listener(batch)
             except Exception:
                 log.exception("a commit could not be passed on; please report this")
-        while self._waiting:
-            self._waiting.pop(0).set()
+        for write in batch.writes:
+            _tell_waiter(write)
+
+
+def started_clock(connection: Connection, host: Host | None = None) -> Clock:
+    """The gap is stored with the start: were it lost, the next start would take it for known."""
+    with connection.begin():
+        clock = Clock(connection, host)
+        gap = {"elapsed_known": clock.gap_is_known, "gap_s": clock.gap_s}
+        append_event(connection, StoredEvent(clock.now(), "restart", None, gap))
+    return clock
+
+
+def _tell_waiter(write: _Write) -> None:
+    if isinstance(write.outcome, StoreError):
+        log.error("%s", write.outcome)
+        if not write.done.cancelled():
+            write.done.set_exception(write.outcome)
+            write.done.exception()  # or asyncio logs it again, where nobody waits
+    elif not write.done.cancelled():
+        write.done.set_result(write.outcome)
 
 
 def _is_trouble_with_the_disk(error: BaseException) -> bool:

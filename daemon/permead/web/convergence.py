@@ -7,7 +7,10 @@ import asyncio
 from typing import NamedTuple
 
 from permead.datasheet import Axis, Plot, Series, time_unit
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import is_of
 from permead.records import Document
+from permead.results import Result
 from permead.runner.runner import Runner
 
 _EVERY_S = 0.5
@@ -26,7 +29,7 @@ class _Point(NamedTuple):
 class Convergence:
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
-        self._points: dict[int, list[_Point]] = {}
+        self._points: dict[int | None, list[_Point]] = {}
         runner.result_listeners.append(self._finish)
 
     async def follow(self) -> None:
@@ -54,7 +57,8 @@ class Convergence:
             del points[1:-1:2]
 
     def plot(self, run_id: int) -> Plot | None:
-        points = self._points.get(run_id, [])
+        """It may be called from any thread."""
+        points = list(self._points.get(run_id, ()))
         if len(points) < 2:
             return None
         unit, size = time_unit(points[-1].t)
@@ -71,10 +75,10 @@ class Convergence:
         ]
         return Plot("k converging", Axis("Time", unit, is_time=True), Axis("k", "m/s"), series)
 
-    def _finish(self, document: Document) -> None:
+    def _finish(self, result: Result) -> None:
         """The line ends on the result. One that was amended or has no k is not led up to."""
-        points = self._points.get(document["id"])
-        if points and document["revision"] == 1 and document["k_ref_m_s"] is not None:
-            points.append(_Point(points[-1].t, document["k_ref_m_s"], *document["ci95_m_s"]))
-        else:
-            self._points.pop(document["id"], None)
+        points = self._points.pop(result["id"], None)
+        if points and result["revision"] == 1 and is_of(result, PERMEABILITY):
+            k, interval = result["k_ref_m_s"], result["ci95_m_s"]
+            if k is not None and interval:
+                self._points[result["id"]] = [*points, _Point(points[-1].t, k, *interval)]

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
+from starlette.concurrency import run_in_threadpool
 
 from permead.runner.running_bench import RunningBench
 from permead.web.app import create_app
@@ -34,6 +35,9 @@ async def serving(service: RunningBench, listener: socket.socket) -> AsyncIterat
         server_header=False,
         timeout_graceful_shutdown=2,
     )
+    # Both import a good deal, which would otherwise hold up polls at the first request.
+    config.load()
+    await run_in_threadpool(int)
     server = _Server(config)
     task = asyncio.create_task(server.serve([listener]))
     following = asyncio.create_task(app.state.convergence.follow())

@@ -20,7 +20,7 @@ router = APIRouter(prefix="/api")
 async def tare(service: TheBench, name: str) -> Document:
     """Tare a balance. A run that uses it leaves the step out of its water."""
     await adjustments.tare(service.recorder, name)
-    await service.writer.change(lambda connection: None).wait()
+    await service.recorder.stored(name, f"{name} is tared")
     return {"instrument": name, "tared": True}
 
 
@@ -47,7 +47,7 @@ async def zero(
         values = await adjustments.present_values(recorder, channel)
         _protect_runs(service, channel, force)
         event = adjustments.zero(recorder, channel, values, to)
-    await service.writer.change(lambda connection: None).wait()
+    await recorder.stored(channel.partition(".")[0], f"{channel} has its new zero")
     return {"channel": channel} | {key: each for key, each in event.items() if key != "channels"}
 
 

@@ -1,7 +1,7 @@
-"""The page, and signing in to it."""
+"""The page, signing in to it, and the description of the API."""
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 
 from permead.web.context import TheBench
 from permead.web.guard import session_cookie
@@ -15,6 +15,12 @@ _A_YEAR_S = 365 * 86400
 @router.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
 def page() -> HTMLResponse:
     return HTMLResponse(index_html())
+
+
+@router.api_route("/openapi.json", methods=["GET", "HEAD"], include_in_schema=False)
+def openapi(request: Request) -> JSONResponse:
+    """FastAPI's own route would work it out on the event loop."""
+    return JSONResponse(request.app.openapi())
 
 
 @router.post("/api/session", status_code=204)

@@ -6,10 +6,12 @@ from pathlib import Path
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
+from permead.errors import ConflictError
+from permead.methods.registry import method_named
 from permead.records import Document
 from permead.settings.table import Table
 from permead.store import runs
-from permead.store.database import read_only
+from permead.store.database import read
 from permead.store.search import latest_as_json, run_labels
 from permead.web.context import TheBench
 from permead.web.schemas import Result, TestFile
@@ -25,8 +27,7 @@ def list_runs(
     service: TheBench, project: str | None = None, sample: str | None = None
 ) -> StreamingResponse:
     """The result document of every run, oldest first."""
-    with read_only(service.bench.data_dir) as connection:
-        ids = sorted(each.id for each in run_labels(connection, project, sample))
+    ids = sorted(each.id for each in read(service.bench.data_dir, run_labels, project, sample))
     return StreamingResponse(_json_list(service.bench.data_dir, ids), media_type="application/json")
 
 
@@ -48,6 +49,15 @@ async def stop_run(service: TheBench, run_id: int) -> Result:
     return await service.runner.send(run_id, "stop")
 
 
+@router.post("/{run_id}/next")
+async def next_load(service: TheBench, run_id: int) -> Result:
+    """Say that the next load is going on, or end the last step."""
+    method = (service.runner.last_saved(run_id) or await service.runner.document(run_id))["method"]
+    if "next" not in method_named(method).events:
+        raise ConflictError(f"run {run_id} is a {method} test, which has no load steps")
+    return await service.runner.send(run_id, "next")
+
+
 @router.post("/{run_id}/note")
 async def add_note(service: TheBench, run_id: int, note: Document) -> Result:
     """Add a note to a run in progress: its `text` and, if wanted, whom it is `by`."""
@@ -67,18 +77,16 @@ async def add_note(service: TheBench, run_id: int, note: Document) -> Result:
 @router.get("/{run_id}/revisions")
 def list_revisions(service: TheBench, run_id: int) -> list[Document]:
     """Each `revision` of the result, oldest first, with its `test` file and its `result`."""
-    with read_only(service.bench.data_dir) as connection:
-        return [
-            {"revision": each.revision, "test": each.test, "result": each.document}
-            for each in runs.revisions(connection, run_id)
-        ]
+    found = read(service.bench.data_dir, runs.revisions, run_id)
+    return [
+        {"revision": each.revision, "test": each.test, "result": each.document} for each in found
+    ]
 
 
 def _json_list(data_dir: Path, ids: list[int]) -> Iterator[str]:
     """A few runs at a time, so that neither the daemon's memory nor a pause in it grows."""
     yield "["
     for first in range(0, len(ids), _AT_A_TIME):
-        with read_only(data_dir) as connection:
-            texts = latest_as_json(connection, ids[first : first + _AT_A_TIME])
+        texts = read(data_dir, latest_as_json, ids[first : first + _AT_A_TIME])
         yield ("," if first else "") + ",".join(texts)
     yield "]"

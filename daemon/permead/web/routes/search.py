@@ -1,11 +1,16 @@
-"""Runs in brief: those that a search finds, and the last on each rig."""
+"""Finding runs, by a search or by their rig, and a rig's checks of the apparatus."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from permead.methods.consolidation.result import CONSOLIDATION
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import is_of
 from permead.records import Document
 from permead.reports.describe import describe
+from permead.results import Result
+from permead.runner.apparatus import checks_on_record
 from permead.store import runs
 from permead.store.database import read_only
 from permead.store.search import last_runs_on_rigs, run_labels
@@ -13,8 +18,6 @@ from permead.web.context import TheBench
 from permead.web.sheet import fact_json
 
 router = APIRouter()
-
-_BRIEF_KEYS = ("id", "method", "rig", "state", "sample", "started", "ended", "revision", "verdict")
 
 
 @router.get("/api/search")
@@ -54,16 +57,35 @@ def list_rigs(service: TheBench) -> Document:
     return rigs
 
 
-def _brief(document: Document) -> Document:
-    facts = [each for each in describe(document).headline.rows if each.value is not None]
+@router.get("/api/rigs/{rig}/apparatus")
+def list_checks(service: TheBench, rig: str) -> list[Document]:
+    """Each `kind` of check, with the `value` that new runs take, its `origin` and its `time`.
+
+    `value` is null where none is on record. To make a check, start a run of `apparatus-check`.
+    """
+    return checks_on_record(service.bench, rig)
+
+
+def _brief(result: Result) -> Document:
+    rows = describe(result).headline.rows
+    facts = (each for each in rows if each.value is not None and each.role != "verdict")
+    k = result if is_of(result, PERMEABILITY) else None
+    of_a_specimen = result if is_of(result, CONSOLIDATION) else k
     return {
-        **{key: document[key] for key in _BRIEF_KEYS},
-        "void_ratio": (document.get("specimen") or {}).get("void_ratio"),
-        "k_ref_m_s": document.get("k_ref_m_s"),
-        "ci95_m_s": document.get("ci95_m_s"),
-        "uncertainty_pct": document.get("uncertainty_pct"),
-        "unchecked": document.get("unchecked", []),
-        "findings": document["findings"],
-        # The verdict is the last fact, so it is the only one where nothing was determined.
-        "headline": fact_json(facts[0]) if len(facts) > 1 else None,
+        "id": result["id"],
+        "method": result["method"],
+        "rig": result["rig"],
+        "state": result["state"],
+        "sample": result["sample"],
+        "started": result["started"],
+        "ended": result["ended"],
+        "revision": result["revision"],
+        "verdict": result["verdict"],
+        "void_ratio": of_a_specimen and of_a_specimen["specimen"]["void_ratio"],
+        "k_ref_m_s": k and k["k_ref_m_s"],
+        "ci95_m_s": k and k["ci95_m_s"],
+        "uncertainty_pct": k and k["uncertainty_pct"],
+        "unchecked": k["unchecked"] if k and "unchecked" in k else [],
+        "findings": result["findings"],
+        "headline": next(map(fact_json, facts), None),
     }
