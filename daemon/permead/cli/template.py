@@ -66,10 +66,9 @@ class Template:
             yield from self._table(key.kind.keys, values, f"{name}.")
 
     def _offers(self, key: Key[Any]) -> bool:
-        is_of_use = key.more.get("only_with", "rig") == "rig" and not key.more.get("rare")
-        return (
-            self._offers_more and is_of_use and self._roles.isdisjoint(key.more.get("read_by", ()))
-        )
+        is_measured = not self._roles.isdisjoint(key.more.get("read_by", ()))
+        is_of_use = key.more.get("only_with", "rig") == "rig" and not is_measured
+        return self._offers_more and is_of_use and not key.more.get("rare")
 
     def _line(self, line: str, key: Key[Any], rivals: Collection[str] = ()) -> str:
         if (key.name, key.label) in self._explained:

@@ -6,7 +6,7 @@ from functools import partial
 
 from permead_drivers import BadFrameError, Key, Options, Reply, Request, Sample, ask
 from permead_drivers.driver import FixedDriver
-from permead_drivers.instruments.channels import DeclaredChannel, ValueKeys, channel_tables
+from permead_drivers.instruments.channels import Channel, ValueKeys, channel_tables
 
 _VALUE = re.compile(r">(?=.{7}$)([-+]\d+\.\d+)")
 _OUT_OF_RANGE = re.compile(r">[-+](?:9999|0000|999999|888888)")
@@ -30,7 +30,7 @@ class Adam(FixedDriver):
         self._is_in_units = True
         self.channels, self.requests = {}, []
         for name, table in channel_tables(options, "input and unit").items():
-            channel, number = DeclaredChannel.read(name, table), self.ChannelKeys.input.read(table)
+            channel, number = Channel.read(name, table), self.ChannelKeys.input.read(table)
             self.channels[name] = channel.unit
             send = self._framed(f"#{self._hex}{number:X}")
             self.requests.append(ask(send, partial(self._decode, channel)))
@@ -45,7 +45,7 @@ class Adam(FixedDriver):
         if match[1]:
             self._is_in_units = int(match[1][4:], 16) & 3 == 0
 
-    def _decode(self, channel: DeclaredChannel, line: str) -> list[Sample]:
+    def _decode(self, channel: Channel, line: str) -> list[Sample]:
         line = self._checked(line)
         if line == f"?{self._hex}":
             return [channel.fault("the module has no such input")]

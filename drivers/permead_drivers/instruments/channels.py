@@ -32,7 +32,7 @@ class ValueKeys:
 
 
 @dataclass(frozen=True, slots=True)
-class DeclaredChannel:
+class Channel:
     name: str
     unit: str
     scale: float = 1
@@ -72,7 +72,7 @@ class UnitCheck:
     def __init__(self) -> None:
         self._first: dict[str, str] = {}
 
-    def sample(self, channel: DeclaredChannel, raw: float, word: str) -> Sample:
+    def sample(self, channel: Channel, raw: float, word: str) -> Sample:
         if word:
             first = self._first.setdefault(channel.name, word)
             if word != first and not channel.unit_for(word):

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Sequence
 
 from permead_drivers import Options, Quality, Request, Sample
-from permead_drivers.instruments.channels import DeclaredChannel
+from permead_drivers.instruments.channels import Channel
 from permead_drivers.instruments.modbus import Modbus, serial_number
 from permead_drivers.instruments.modbus.registers import RegisterChannel
 
@@ -21,7 +21,7 @@ class KellerS30(Modbus):
 
     def register_map(self, options: Options) -> list[RegisterChannel]:
         return [
-            RegisterChannel(DeclaredChannel(name, unit), register, "holding", _FLOAT)
+            RegisterChannel(Channel(name, unit), register, "holding", _FLOAT)
             for name, (register, unit) in _REGISTERS.items()
         ]
 

@@ -2,15 +2,7 @@
 
 import re
 
-from permead_drivers import (
-    BadFrameError,
-    Key,
-    LineSettings,
-    Options,
-    Reply,
-    Sample,
-    ask,
-)
+from permead_drivers import BadFrameError, Key, LineSettings, Options, Reply, Sample, ask
 from permead_drivers.instruments.gauge import Gauge
 
 _POSITION = re.compile(r"0(\d)A(?=.{9}$)([-+] *\d+\.\d+)")

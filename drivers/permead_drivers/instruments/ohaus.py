@@ -3,16 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from permead_drivers import (
-    BadFrameError,
-    Key,
-    Options,
-    Reply,
-    Request,
-    Sample,
-    ask,
-    tell,
-)
+from permead_drivers import BadFrameError, Key, Options, Reply, Request, Sample, ask, tell
 from permead_drivers.instruments.balance import Balance, CommandSets
 
 _COMMANDS = ("IP", "P")

@@ -7,12 +7,7 @@ from functools import partial
 
 from permead_drivers import BadFrameError, Key, Options, Reply, Request, Sample, ask
 from permead_drivers.driver import FixedDriver
-from permead_drivers.instruments.channels import (
-    DeclaredChannel,
-    UnitCheck,
-    ValueKeys,
-    channel_tables,
-)
+from permead_drivers.instruments.channels import Channel, UnitCheck, ValueKeys, channel_tables
 
 _VALUE = re.compile(
     r" *([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?|NAN|INF)) *"
@@ -37,14 +32,12 @@ class Scpi(FixedDriver):
 
     def __init__(self, options: Options) -> None:
         self.wake = b"SYST:REM\n" if self.Keys.remote.read(options) else b""
-        by_query: dict[str, list[tuple[int, DeclaredChannel]]] = defaultdict(list)
+        by_query: dict[str, list[tuple[int, Channel]]] = defaultdict(list)
         for name, table in channel_tables(options, "query and unit").items():
             query = self.ChannelKeys.query.read(table, self.Keys.query.read(options)).strip()
             if not _QUERY.fullmatch(query):
                 table.fail("query", 'should be one query, such as "READ?" or "MEAS:VOLT:DC?"')
-            by_query[query].append(
-                (self.ChannelKeys.field.read(table), DeclaredChannel.read(name, table))
-            )
+            by_query[query].append((self.ChannelKeys.field.read(table), Channel.read(name, table)))
         self.channels = {each.name: each.unit for group in by_query.values() for _, each in group}
         self.requests = [
             ask(query.encode() + b"\n", partial(_decode, group, UnitCheck()))
@@ -55,9 +48,7 @@ class Scpi(FixedDriver):
         return [ask(b"*IDN?\n", _identity, Reply.DISTINCT)]
 
 
-def _decode(
-    channels: list[tuple[int, DeclaredChannel]], check: UnitCheck, line: str
-) -> list[Sample]:
+def _decode(channels: list[tuple[int, Channel]], check: UnitCheck, line: str) -> list[Sample]:
     values: list[tuple[float, str]] = []
     for part in line.split(","):
         if match := _VALUE.fullmatch(part):

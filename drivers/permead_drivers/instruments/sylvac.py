@@ -3,15 +3,7 @@
 import re
 from dataclasses import replace
 
-from permead_drivers import (
-    BadFrameError,
-    Key,
-    LineSettings,
-    Options,
-    Quality,
-    Sample,
-    ask,
-)
+from permead_drivers import BadFrameError, Key, LineSettings, Options, Quality, Sample, ask
 from permead_drivers.instruments.gauge import Gauge
 
 _POSITION = re.compile(r"[-+ ] *\d+\.\d+")

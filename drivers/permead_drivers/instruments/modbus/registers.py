@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from permead_drivers import Key, Options, Sample
-from permead_drivers.instruments.channels import DeclaredChannel, ValueKeys
+from permead_drivers.instruments.channels import Channel, ValueKeys
 
 _FORMATS = {
     "int16": ">h",
@@ -61,7 +61,7 @@ class Requirement:
 
 @dataclass(frozen=True)
 class RegisterChannel:
-    declared: DeclaredChannel
+    declared: Channel
     register: int
     table: str
     layout: struct.Struct
@@ -82,7 +82,7 @@ class RegisterChannel:
                 RequirementKeys.advice.read(table),
             )
         return cls(
-            DeclaredChannel.read(name, options),
+            Channel.read(name, options),
             keys.register.read(options, limits=(0, 0x10000 - layout.size // 2)),
             keys.table.read(options),
             layout,

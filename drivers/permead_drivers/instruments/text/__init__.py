@@ -3,7 +3,7 @@
 from permead_drivers import BadFrameError, Key, Options, Sample, ask
 from permead_drivers.driver import FixedDriver
 from permead_drivers.instruments.channels import (
-    DeclaredChannel,
+    Channel,
     UnitCheck,
     ValueKeys,
     channel_tables,
@@ -29,7 +29,7 @@ class Text(FixedDriver):
         tables = channel_tables(options, "field and unit")
         default = 0 if len(tables) == 1 else None
         self._fields = [
-            (self.ChannelKeys.field.read(table, default), DeclaredChannel.read(name, table))
+            (self.ChannelKeys.field.read(table, default), Channel.read(name, table))
             for name, table in tables.items()
         ]
         self.channels = {channel.name: channel.unit for _, channel in self._fields}
