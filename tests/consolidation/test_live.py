@@ -1,6 +1,8 @@
 """A run on a rig: the machine alone, and then through a daemon and a gauge."""
 
 import asyncio
+import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from benchmarks.consolidation.reference import DAY, dial, entries
 from benchmarks.consolidation.runs import RIG, live_run
 from permead.errors import InputError
 from permead.methods.analysis import Analysis
-from permead.methods.consolidation import timing
+from permead.methods.consolidation import phases, timing
 from permead.records import Event
 from permead.runner.checkpoints import pickled, unpickled
 from permead.settings.table import Table
@@ -28,6 +30,7 @@ from tests.consolidation.clay import (
     kpa,
     logged,
 )
+from tests.permeability.diagrams import diagram
 from tests.support.commands import Daemon, permead
 from tests.support.mosquitto import listening
 from tests.support.service import in_process
@@ -46,6 +49,18 @@ def read(analysis, until_t):
     due = (t > analysis.t) & (t <= until_t)
     analysis.take(entries(t[due], dial(4 + settlement[due])))
     return analysis.machine.live() | {"phase": analysis.machine.phase}
+
+
+def test_the_manual_has_the_diagram_of_the_table():
+    manual = (Path(__file__).parents[2] / "docs/consolidation.md").read_text()
+    assert f"```mermaid\n{diagram(phases.TRANSITIONS)}\n```" in manual
+
+
+def test_a_sand_s_primary_is_over_at_once_and_that_can_be_published():
+    analysis, t = started(), np.arange(1.0, 20000, 10)
+    analysis.take(entries(t, 4 + 0.201 * (t > 600)))
+    assert analysis.machine.phase == "secondary"
+    assert json.loads(json.dumps(analysis.machine.live()))["primary_over"] is True
 
 
 def test_the_phases_and_the_time_left():

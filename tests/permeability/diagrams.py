@@ -1,16 +1,16 @@
 """python -m tests.permeability.diagrams. Draws the manual's diagrams from the tables of phases."""
 
-from permead.methods.permeability.phases import CONSTANT_HEAD, FALLING_HEAD, Phase
+from permead.methods.permeability.phases import CONSTANT_HEAD, FALLING_HEAD
 
 
 def diagram(table):
-    """In Mermaid."""
+    """In Mermaid. It begins at the table's first phase."""
     arrows = {}
     for (before, seen), after in table.items():
         arrows.setdefault((before, after), []).append(seen)
     lines = [f"    {a} --> {b}: {', or '.join(seen)}" for (a, b), seen in arrows.items()]
     return "\n".join(
-        ["stateDiagram-v2", "    direction LR", f"    [*] --> {Phase.WAITING}", *lines]
+        ["stateDiagram-v2", "    direction LR", f"    [*] --> {next(iter(table))[0]}", *lines]
     )
 
 

@@ -12,8 +12,12 @@ T50, T90 = 0.197, 0.848
 
 _CREEP_SHAPES = ((0.1, 1), (0.3, 1), (1, 1), (3, 1), (1, 4), (2, 4))
 """Soils differ in when creep sets in: the time factor of its onset, and how sharp that is."""
-_GRID_STEP = 0.12
-_TINY = 1e-300
+_GRID_STEP, _SEARCHED = 0.12, (4, 20)
+"""Time scales are tried this far apart in ln, from the first time over 4 to the last times 20."""
+_FEWEST_FOR_CREEP = 6
+"""With fewer readings a free creep term would explain anything."""
+_AS_GOOD, _AS_GOOD_VARIANCES = 0.3, 12
+"""A fit is about as good while its squares are this share, or so many variances, above the best."""
 
 
 def degree(factor: Array) -> Array:
@@ -54,9 +58,8 @@ def fit_curve(t: Array, y: Array, near: Fit | None = None, creeps: bool = True) 
         grid = np.log(near.scale) + _GRID_STEP * np.arange(-5, 6)
     else:
         shapes = np.array(_CREEP_SHAPES if creeps else _CREEP_SHAPES[:1], dtype=float)
-        grid = np.arange(np.log(t[0] / 4), np.log(t[-1] * 20), _GRID_STEP)
-    # With few readings a free creep term would explain anything.
-    creeps = creeps and len(t) > 5
+        grid = np.arange(np.log(t[0] / _SEARCHED[0]), np.log(t[-1] * _SEARCHED[1]), _GRID_STEP)
+    creeps = creeps and len(t) >= _FEWEST_FOR_CREEP
     scales = np.tile(grid, (len(shapes), 1))
     coarse = squares = _solve(t, y, scales, shapes, creeps)[0]
     rows, step = np.arange(len(shapes)), _GRID_STEP
@@ -65,7 +68,8 @@ def fit_curve(t: Array, y: Array, near: Fit | None = None, creeps: bool = True) 
         scales = scales[rows, squares.argmin(axis=1), None] + step * np.arange(-4, 5)
         squares, start, primary, creep = _solve(t, y, scales, shapes, creeps)
     best = np.unravel_index(squares.argmin(), squares.shape)
-    as_good = coarse.min(axis=0) <= squares[best] * (1 + max(0.3, 12 / max(1, len(t) - 4)))
+    worse_by = max(_AS_GOOD, _AS_GOOD_VARIANCES / max(1, len(t) - 4))
+    as_good = coarse.min(axis=0) <= squares[best] * (1 + worse_by)
     return Fit(
         scale=float(np.exp(scales[best])),
         start=float(start[best]),
@@ -89,7 +93,7 @@ def _solve(
     uu, cc, uc = (u * u).sum(axis=-1), (c * c).sum(axis=-1), (u * c).sum(axis=-1)
     uy, cy = u @ rise, c @ rise
     determinant = uu * cc - uc**2
-    is_apart = determinant > 1e-9 * uu * cc + _TINY
+    is_apart = determinant > 1e-9 * uu * cc + 1e-300
     determinant = np.where(is_apart, determinant, 1)
     primary, creep = (uy * cc - cy * uc) / determinant, (cy * uu - uy * uc) / determinant
     only_primary, only_creep = np.maximum(uy, 0) / (uu + 1e-12), np.maximum(cy, 0) / (cc + 1e-12)

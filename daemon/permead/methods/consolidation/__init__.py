@@ -1,9 +1,10 @@
 """The oedometer test. Readings become load steps, each step gives cv, and all give Cc and Cr.
 
-machine, progress, live                   the phases of a run, and what it says meanwhile
-jumps, loads, track, history, assignment  readings, as they come, into steps of bounded size
-sheet                                     the same steps from a typed sheet
-dial                                      which way the dial counts, and from which zero
-curve, zero_time, constructions, timing   one step's cv
-compression, summary, checks              the whole test
+keys, plan                                  what the test file says
+jumps, loads, gaps, increments              readings, as they come, into load increments
+machine, phases, consolidation_time, live   the phases of a run, and what it says meanwhile
+step_matching, sheet                        which increment is which step; or a typed sheet's steps
+dial                                        which way the dial counts, and from which zero
+curve, zero_time, constructions, timing     one step's cv
+compression, summary, checks, result        the whole test
 """

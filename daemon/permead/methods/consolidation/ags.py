@@ -3,30 +3,33 @@
 from permead import units
 from permead.datasheet import scaled
 from permead.methods.ags import Group, Row, cylinder, saturation, stated
-from permead.records import Document
+from permead.methods.consolidation.result import (
+    ConsolidationResult,
+    StepRow,
+)
 
 _PER_YEAR = units.convert(1, "m2/s", "m2/yr")
 
 
-def ags_group(document: Document) -> Group:
+def ags_group(result: ConsolidationResult) -> Group:
     conditions = cylinder(
-        document["specimen"], document["sample"], "CONG", "SDIA", "HIGT", "MCI", "IVR"
+        result["specimen"], result["sample"], "CONG", "SDIA", "HIGT", "MCI", "IVR"
     ) | {
-        "CONG_SATR": saturation(document["specimen"]),
+        "CONG_SATR": saturation(result["specimen"]),
         "CONG_TYPE": "OEDOMETER",
-        "CONG_CORR": "Y" if document["deflection_corrected"] else "N",
+        "CONG_CORR": "Y" if result["deflection_corrected"] else "N",
     }
     remarks = [
-        *stated("Compression index {:.3f}.", document["compression_index"]),
-        *stated("Recompression index {:.3f}.", document["recompression_index"]),
-        *stated("Preconsolidation stress {:.0f} kPa.", document["preconsolidation_kpa"]),
+        *stated("Compression index {:.3f}.", result["compression_index"]),
+        *stated("Recompression index {:.3f}.", result["recompression_index"]),
+        *stated("Preconsolidation stress {:.0f} kPa.", result["preconsolidation_kpa"]),
     ]
     # A sheet may begin with the state before any load, which is no increment.
-    steps = [each for n, each in enumerate(document["steps"]) if n or each["stress_kpa"] != 0]
+    steps = [each for n, each in enumerate(result["steps"]) if n or each["stress_kpa"] != 0]
     return Group("CONG", conditions, {}, remarks, "CONS", list(map(_increment, steps)))
 
 
-def _increment(step: Document) -> Row:
+def _increment(step: StepRow) -> Row:
     return {
         "CONS_INCN": str(step["step"]),
         "CONS_IVR": step["void_ratio_before"],

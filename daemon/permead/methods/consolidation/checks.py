@@ -5,15 +5,36 @@ from collections.abc import Iterator
 import numpy as np
 
 from permead.methods.consolidation.dial import Step
-from permead.methods.consolidation.plan import Plan, StepPicks
+from permead.methods.consolidation.keys import StepPicks
+from permead.methods.consolidation.plan import Plan
+from permead.methods.consolidation.result import Construction, StepRow
 from permead.methods.consolidation.timing import Timing
-from permead.methods.findings import Finding, Severity
+from permead.methods.consolidation.tolerance import Tolerance
+from permead.methods.findings import Finding
 from permead.physics.terzaghi import T90
-from permead.records import Document
+from permead.results import Severity
 
-UNSURE_PCT = 12.0
-_CREEP_BIAS = 0.1
-_NAMES = {"root": "root-time", "log": "log-time"}
+_STILL_MM, _MOVED_MM, _STILL_READINGS = 5e-4, 0.02, 3
+"""A stuck dial shows no micrometre in more readings than this, after a step that plainly did."""
+LEAST_STRAIN, _UNLOADED_STRAIN, _UNCHANGED_STRAIN = 1e-4, 5e-4, 0.002
+"""Strains that rounding explains, and that creep does after unloading and at the same stress."""
+_PICK_BEYOND = 1.1
+"""Times the last reading's. A curve may be extended that far by eye."""
+_MOST_MISREADS = 3
+"""That are listed for a step, so that they do not bury the other findings."""
+_FLAT_READINGS, _FLAT = 6, 0.08
+"""A curve of so many is flat if its last doubling of time gave under this share. Empirical."""
+_CREEP_MARGIN, _LAST_LEAP = 2, Tolerance(share=0.05, divisions=3, fixed=0.01)
+"""The last reading may be twice as far on as creep would take it, and this more. Empirical."""
+_MISMATCH, _UNSURE_PCT = 2, 12.0
+"""The factor between the two cv, and the error of one, that are worth a warning. Empirical."""
+_CREEP_BIAS, _USUAL_BIAS, _CONTRARY_BIAS = 0.1, 0.3, 0.11
+"""Creep in real clays raises the root-time cv and lowers the log-time one, by up to 30 %."""
+_UNFINISHED, _WHOLLY_TIMED = 0.95, 0.8
+"""The degree of consolidation that a step should reach, where this share of it has times."""
+_ZERO_MOVED, _ZERO_EARLY = Tolerance(share=0.005, fixed=0.5), 0.02
+"""Of t90, or the seconds of a hand. A load is seldom that much earlier than it is stated."""
+_NAMES: dict[Construction, str] = {"root": "root-time", "log": "log-time"}
 _ADVICE = {
     "too-few-readings": "Read the dial earlier and more often, or drain one face only.",
     "too-fast": "A taller specimen, drained at one face, is slower.",
@@ -31,7 +52,7 @@ def impossible(
     height: float | None,
     void_ratio: float | None,
     timing: Timing | None,
-    rows: list[Document],
+    rows: list[StepRow],
     stress_change: float | None,
 ) -> Finding | None:
     """A fault after which the specimen's height is not known."""
@@ -47,11 +68,11 @@ def impossible(
         how = f"stopped dead {timing.stuck_at:.4g} s into step {number}, while it was settling"
     elif (
         step.settlement is not None
-        and abs(step.settlement) < 5e-4
+        and abs(step.settlement) < _STILL_MM
         and (stress_change or 0) > 0
         and not step.in_progress
-        and any(row["settlement_mm"] and row["settlement_mm"] > 0.02 for row in rows[-1:])
-        and (timing is None or len(timing.t) > 3)
+        and any((row["settlement_mm"] or 0) > _MOVED_MM for row in rows[-1:])
+        and (timing is None or len(timing.t) > _STILL_READINGS)
     ):
         how = f"did not move in step {number}"
     else:
@@ -61,7 +82,7 @@ def impossible(
 
 
 def of_step(
-    row: Document,
+    row: StepRow,
     step: Step,
     timing: Timing | None,
     picks: StepPicks,
@@ -73,7 +94,7 @@ def of_step(
     name = f"Step {row['step']}{stress}"
     if not step.in_progress and strain is not None:
         yield from _against_load(name, step, strain, stress_change)
-    if row["unloading"] and (strain or 0) > 5e-4:
+    if row["unloading"] and (strain or 0) > _UNLOADED_STRAIN:
         message = (
             f"{name} takes load off, yet the specimen compressed by {strain:.2%}. Check the order "
             "of the steps against the weights that were hung."
@@ -89,14 +110,15 @@ def of_step(
         yield from _refusals(name, row, timing, picks)
     if timing is None:
         return
+    end = timing.t[-1] if len(timing.t) else np.inf
     for key, picked in (("t90", picks.t90), ("t50", picks.t50)):
-        if picked and not step.in_progress and len(timing.t) and picked > 1.1 * timing.t[-1]:
+        if picked and not step.in_progress and picked > _PICK_BEYOND * end:
             message = (
                 f"{name}: {key} is set to {picked:.4g} s, but the readings end at "
-                f"{timing.t[-1]:.4g} s. Check its unit and the step's number."
+                f"{end:.4g} s. Check its unit and the step's number."
             )
             yield Finding("pick-unusable", "warning", message)
-    for t in timing.misread[:3]:
+    for t in timing.misread[:_MOST_MISREADS]:
         message = f"{name}: the reading at {t:.4g} s is out of line, and is left out. Check it."
         yield Finding("misread", "note", message)
     if step.readings and not step.readings.is_whole:
@@ -107,17 +129,18 @@ def of_step(
         yield Finding("data-gap", "note", message)
     if not step.in_progress:
         yield from _last_reading(name, timing, step.readings.resolution if step.readings else 0)
-        yield from _doubts(name, row, timing)
+        yield from _of_cv(name, row, timing)
+        yield from _of_zero(name, row, timing)
 
 
 def _against_load(name: str, step: Step, strain: float, change: float | None) -> Iterator[Finding]:
-    if change == 0 and step.stress and abs(strain) > 0.002:
+    if change == 0 and step.stress and abs(strain) > _UNCHANGED_STRAIN:
         message = (
             f"{name} has the same stress as the step before, yet the specimen moved by "
             f"{strain:.2%}. Unless it was flooded then, check the stress: each is the whole load."
         )
         yield Finding("steps-out-of-order", "warning", message)
-    if step.settlement and step.settlement * strain < 0 and abs(strain) > 1e-4:
+    if step.settlement and step.settlement * strain < 0 and abs(strain) > LEAST_STRAIN:
         message = (
             f"{name}: the apparatus's deflection is more than the {abs(step.settlement):.3f} mm "
             "that the dial moved. Check the table of deflections and its units."
@@ -128,13 +151,13 @@ def _against_load(name: str, step: Step, strain: float, change: float | None) ->
 def _last_reading(name: str, timing: Timing, resolution: float) -> Iterator[Finding]:
     """The void ratio rests on it, and no later reading can show that it is wrong."""
     t, y = timing.t, timing.y
-    if len(t) < 6:
+    if len(t) < _FLAT_READINGS:
         return
     seen, leap = float(np.ptp(y[:-1])), y[-1] - y[-2]
     per_doubling = abs(y[-2] - np.interp(t[-2] / 2, t, y))
-    creep = 2 * per_doubling * max(1.0, np.log2(t[-1] / t[-2]))
-    is_flat = per_doubling < 0.08 * seen
-    if is_flat and abs(leap) - creep > max(0.05 * seen, 3 * resolution, 0.01):
+    creep = _CREEP_MARGIN * per_doubling * max(1.0, np.log2(t[-1] / t[-2]))
+    is_flat = per_doubling < _FLAT * seen
+    if is_flat and abs(leap) - creep > _LAST_LEAP.largest(seen, division=resolution):
         message = (
             f"{name}: the last reading is {leap:+.3f} mm from the one before, after the curve had "
             "flattened, and the void ratio rests on it. Check it. If the next load was on by "
@@ -143,40 +166,41 @@ def _last_reading(name: str, timing: Timing, resolution: float) -> Iterator[Find
         yield Finding("misread", "warning", message)
 
 
-def _refusals(name: str, row: Document, timing: Timing, picks: StepPicks) -> Iterator[Finding]:
+def _refusals(name: str, row: StepRow, timing: Timing, picks: StepPicks) -> Iterator[Finding]:
     picked = {"root": picks.t90, "log": picks.t50}
     refusals = {which: each for which, each in timing.refusals.items() if not picked[which]}
-    if len(refusals) == 2 and (
-        refusals["root"] == refusals["log"] or refusals["root"].code == "primary-unfinished"
-    ):
-        refusals = {"": refusals["root"]}
+    root, log = refusals.get("root"), refusals.get("log")
+    is_shared = bool(root and log and (root == log or root.code == "primary-unfinished"))
+    if is_shared:
+        del refusals["log"]
     for which, refusal in refusals.items():
         advice = _ADVICE[refusal.code].format(step=row["step"])
-        what = f"{_NAMES[which]} cv" if which else "cv"
+        what = "cv" if is_shared else f"{_NAMES[which]} cv"
         if refusal.code == "primary-unfinished":
             advice = f"Its void ratio is too high, and its mv too low. {advice}"
         # A cv that is left out misleads nobody, unless the cause spoils the void ratio too.
-        is_grave = not which and refusal.code in ("primary-unfinished", "no-straight-part")
+        is_grave = is_shared and refusal.code in ("primary-unfinished", "no-straight-part")
         severity: Severity = "warning" if is_grave else "note"
         yield Finding(refusal.code, severity, f"{name} has no {what}: {refusal.reason}. {advice}")
 
 
-def _doubts(name: str, row: Document, timing: Timing) -> Iterator[Finding]:
+def _of_cv(name: str, row: StepRow, timing: Timing) -> Iterator[Finding]:
     root, log = row["cv_root_m2_s"], row["cv_log_m2_s"]
-    if root and log and not 0.5 <= root / log <= 2:
+    if root and log and not 1 / _MISMATCH <= root / log <= _MISMATCH:
         message = (
             f"{name}: cv by root time is {root / log:.2g} times that by log time. Strong creep, "
             "gas or a wrong pick does that. Look at both plots before using either."
         )
         yield Finding("cv-mismatch", "warning", message)
+    errors = {"root": row["cv_root_error_pct"], "log": row["cv_log_error_pct"]}
     for which, label in _NAMES.items():
-        if (error := row[f"cv_{which}_error_pct"] or 0) > UNSURE_PCT:
+        if (error := errors[which] or 0) > _UNSURE_PCT:
             message = (
                 f"{name}: the {label} cv is only sure to ±{error:.0f} %, since the readings are "
                 "few, coarse or unsteady for this settlement. Look at the plot before using it."
             )
             yield Finding("cv-uncertain", "warning", message)
-    bias = {key: each for key, each in timing.creep_bias().items() if row[f"cv_{key}_error_pct"]}
+    bias = {key: each for key, each in timing.creep_bias().items() if errors[key]}
     biased = [
         f"{each:+.0%} by {_NAMES[which].replace('-', ' ')}"
         for which, each in bias.items()
@@ -187,37 +211,37 @@ def _doubts(name: str, row: Document, timing: Timing) -> Iterator[Finding]:
             f"{name}: cv is {' and '.join(biased)} from that of Terzaghi's curve fitted with "
             "creep. The constructions assume that there is no creep during primary consolidation."
         )
-        # Creep in real clays raises the root-time cv and lowers the log-time one, by up to 30 %.
-        is_usual = -0.3 < bias.get("log", 0) < 0.11 and -0.11 < bias.get("root", 0) < 0.3
+        usual_way = (bias.get("root", 0), -bias.get("log", 0))
+        is_usual = all(-_CONTRARY_BIAS < each < _USUAL_BIAS for each in usual_way)
         if not is_usual:
             message += " Creep alone hardly explains this; check both plots before using either cv."
         yield Finding("strong-creep", "note" if is_usual else "warning", message)
-    if timing.root and timing.degree and timing.degree < 0.95 and _is_whole(row, timing):
+    is_whole = timing.root and timing.t[-1] > _WHOLLY_TIMED * (row["duration_s"] or 0)
+    if is_whole and timing.degree and timing.degree < _UNFINISHED:
         message = (
             f"{name} ended at {timing.degree:.0%} of primary consolidation, so its void ratio is "
             "too high and the next step's cv is disturbed. Leave each load on for longer."
         )
         yield Finding("primary-unfinished", "warning", message)
+
+
+def _of_zero(name: str, row: StepRow, timing: Timing) -> Iterator[Finding]:
     moved = timing.zero.moved_by
-    t90 = timing.root.t90 if timing.root else timing.curve and T90 * timing.curve.fit.scale
-    if t90 and abs(moved) > max(0.005 * t90, 0.5):
+    t90 = timing.root.t90 if timing.root else T90 * timing.curve.fit.scale if timing.curve else None
+    if t90 and abs(moved) > _ZERO_MOVED.largest(t90):
         message = (
             f"{name}: the readings show that the load landed {abs(moved):.3g} s "
             f"{'after' if moved > 0 else 'before'} the stated time, and are timed from then. "
             f"picks.{row['step']}.zero_time sets another zero."
         )
-        if moved < -0.02 * t90:
+        if moved < -_ZERO_EARLY * t90:
             advice = " A clogged porous stone looks the same; check the time of the load."
             yield Finding("zero-time-moved", "warning", message + advice)
         else:
             yield Finding("zero-time-moved", "note", message)
 
 
-def _is_whole(row: Document, timing: Timing) -> bool:
-    return bool(timing.t[-1] > 0.8 * row["duration_s"])
-
-
-def of_test(plan: Plan, rows: list[Document], is_running: bool) -> Iterator[Finding]:
+def of_test(plan: Plan, rows: list[StepRow], is_running: bool) -> Iterator[Finding]:
     if is_running:
         return
     if not rows:
@@ -252,12 +276,13 @@ def of_test(plan: Plan, rows: list[Document], is_running: bool) -> Iterator[Find
         )
         yield Finding("no-void-ratio", "note", message)
     greatest = max((row["stress_kpa"] or 0 for row in rows), default=0)
-    if plan.deflections and plan.deflections[-1][0] < 0.98 * greatest:
+    if plan.deflections_end_below(greatest):
+        end = plan.test.deflection[-1].stress
         message = (
-            f"The table of deflections ends at {plan.deflections[-1][0]:g} kPa, and its last value "
+            f"The table of deflections ends at {end:g} kPa, and its last value "
             f"is used above that. Extend it to {greatest:g} kPa."
         )
         yield Finding("deflection-short", "warning", message)
-    for number in sorted(each for each in plan.picks if each > len(rows)):
+    for number in sorted(each for each in plan.picks.steps if each > len(rows)):
         message = f"There are picks for step {number}, but only {len(rows)} steps. Remove them."
         yield Finding("pick-unusable", "warning", message)

@@ -7,15 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permead.methods.consolidation.plan import CurvePicks
+from permead.methods.consolidation.keys import Picks
+from permead.methods.consolidation.result import Casagrande, Compression, StressRange
 from permead.methods.findings import Finding
 from permead.physics.terzaghi import Array
-from permead.records import Document
 
-_SHORTEST_SPAN = math.log10(1.4)
-_SAME_SLOPE = 0.05
-_CLEAR_BEND = 1.5
-"""The virgin line must be this much steeper than the start of the curve."""
+_SAME_STRESS, _PICKED_STRESS = 0.001, 0.02
+"""Shares within which a stress is a reloading to an earlier one, and is meant by a pick."""
+_SHORTEST_SPAN, _SAME_SLOPE = 1.4, 0.05
+"""Cc spans this ratio of stress, so no small step sets it, and neighbours this near its slope."""
+_STEEPENING, _STEEP_REBOUND = 1.25, 0.6
+"""The last slope over the one before, and Cr over Cc, which is seldom above 0.2. Empirical."""
+_FLATTENING, _KINK = 0.7, 0.005
+"""A slope below this share of both neighbours', by this much void ratio, is a kink. Empirical."""
+_CLEAR_BEND, _CLEAR_CROSSING = 1.5, 1.2
+"""The virgin line must be this much steeper than the start of the curve, and than the bisector."""
+_RIVAL_BEND, _RIVAL_APART = 0.5, 0.5
+"""A second bend matters if it is half as sharp, and moves the answer by this in ln. Empirical."""
 
 
 class _Virgin(NamedTuple):
@@ -26,13 +34,14 @@ class _Virgin(NamedTuple):
 
 
 def compression(
-    path: Sequence[tuple[float, float]], picks: CurvePicks
-) -> tuple[Document, list[Finding]]:
+    path: Sequence[tuple[float, float]], picks: Picks
+) -> tuple[Compression, list[Finding]]:
     """`path` is each finished step's stress and void ratio, in the order of the test."""
     findings: list[Finding] = []
-    rebound = _rebound(path, findings)
+    cr, rebound = _rebound(path, findings) or (0.0, None)
     path = [each for each in path if each[0] > 0]
-    loading = [each for n, each in enumerate(path) if all(each[0] > 1.001 * s for s, _ in path[:n])]
+    above = [(1 + _SAME_STRESS) * stress for stress, _ in path]
+    loading = [each for n, each in enumerate(path) if each[0] > max(above[:n], default=0)]
     x, e = np.log10([s for s, _ in loading]), np.array([each for _, each in loading])
     virgin = _virgin(x, e, picks, findings) if len(x) > 1 else None
     if virgin and not (picks.virgin_from or picks.virgin_to):
@@ -40,9 +49,9 @@ def compression(
     if rebound and len(loading) == 1 and len(path) > 2:
         message = "The first stress is the greatest. Check that the steps are not listed backwards."
         findings.append(Finding("steps-out-of-order", "warning", message))
-    if virgin and rebound and rebound["index"] > 0.6 * virgin.slope:
+    if virgin and rebound and cr > _STEEP_REBOUND * virgin.slope:
         message = (
-            f"Unloading (Cr {rebound['index']:.3f}) is nearly as steep as loading (Cc "
+            f"Unloading (Cr {cr:.3f}) is nearly as steep as loading (Cc "
             f"{virgin.slope:.3f}). Either the loads never passed the preconsolidation stress, so "
             "that Cc is too low, or the steps are listed out of order. Check their order."
         )
@@ -50,7 +59,7 @@ def compression(
     casagrande = _casagrande(x, e, virgin, picks, findings) if virgin else None
     return {
         "compression_index": virgin and virgin.slope,
-        "recompression_index": rebound and rebound["index"],
+        "recompression_index": cr or None,
         "preconsolidation_kpa": casagrande and casagrande["preconsolidation_kpa"],
         "virgin_line": virgin
         and {
@@ -59,12 +68,14 @@ def compression(
             "void_ratio_at_1_kpa": virgin.intercept,
             "picked": bool(picks.virgin_from or picks.virgin_to),
         },
-        "rebound_line": rebound and {key: rebound[key] for key in ("from_kpa", "to_kpa")},
+        "rebound_line": rebound,
         "casagrande": casagrande,
     }, findings
 
 
-def _rebound(path: Sequence[tuple[float, float]], findings: list[Finding]) -> Document | None:
+def _rebound(
+    path: Sequence[tuple[float, float]], findings: list[Finding]
+) -> tuple[float, StressRange] | None:
     """The chord of the first unloading, short of zero stress, which has no logarithm."""
     falls = [n for n in range(1, len(path)) if 0 < path[n][0] < path[n - 1][0]]
     if not falls:
@@ -78,7 +89,7 @@ def _rebound(path: Sequence[tuple[float, float]], findings: list[Finding]) -> Do
     (high, dense), (low, loose) = path[falls[0] - 1], path[last]
     index = (loose - dense) / math.log10(high / low)
     if index > 1e-9:
-        return {"index": index, "from_kpa": high, "to_kpa": low}
+        return index, {"from_kpa": high, "to_kpa": low}
     message = (
         f"The specimen did not swell back from {high:.4g} to {low:.4g} kPa, so there is no Cr. If "
         "the gauge was at the end of its travel, the last void ratios are too high; check that."
@@ -93,7 +104,8 @@ def _kinks(x: Array, e: Array, virgin: _Virgin) -> list[Finding]:
     for n in (virgin.first - 1, virgin.last):
         if 0 < n < len(slopes) - 1:
             around = min(slopes[n - 1], slopes[n + 1])
-            if slopes[n] < 0.7 * around and (around - slopes[n]) * (x[n + 1] - x[n]) > 0.005:
+            missing = (around - slopes[n]) * (x[n + 1] - x[n])
+            if slopes[n] < _FLATTENING * around and missing > _KINK:
                 message = (
                     f"The curve flattens from {10 ** x[n]:.4g} to {10 ** x[n + 1]:.4g} kPa and "
                     "then steepens again, so Cc may be too high. Check those steps' readings and "
@@ -103,7 +115,7 @@ def _kinks(x: Array, e: Array, virgin: _Virgin) -> list[Finding]:
     return []
 
 
-def _virgin(x: Array, e: Array, picks: CurvePicks, findings: list[Finding]) -> _Virgin | None:
+def _virgin(x: Array, e: Array, picks: Picks, findings: list[Finding]) -> _Virgin | None:
     """The steepest stretch of first loading, with the neighbours that go on at its slope."""
 
     def line(first: int, last: int) -> _Virgin:
@@ -111,14 +123,16 @@ def _virgin(x: Array, e: Array, picks: CurvePicks, findings: list[Finding]) -> _
         return _Virgin(-float(slope), float(intercept), first, last)
 
     if picks.virgin_from or picks.virgin_to:
-        low, high = 0.98 * (picks.virgin_from or 0), 1.02 * (picks.virgin_to or math.inf)
+        low = (1 - _PICKED_STRESS) * (picks.virgin_from or 0)
+        high = (1 + _PICKED_STRESS) * (picks.virgin_to or math.inf)
         inside = np.flatnonzero((10**x >= low) & (10**x <= high))
         if len(inside) > 1 and (picked := line(int(inside[0]), int(inside[-1]))).slope > 0:
             return picked
         message = "virgin_from and virgin_to do not hold two first loadings that compress."
         findings.append(Finding("pick-unusable", "warning", f"{message} Widen them."))
         return None
-    ends = np.searchsorted(x, x + min(_SHORTEST_SPAN, 0.999 * (x[-1] - x[0])))
+    span = min(math.log10(_SHORTEST_SPAN), (1 - _SAME_STRESS) * (x[-1] - x[0]))
+    ends = np.searchsorted(x, x + span)
     steepest = max(line(first, int(last)) for first, last in enumerate(ends) if last < len(x))
     if steepest.slope <= 1e-9:
         return None
@@ -129,7 +143,7 @@ def _virgin(x: Array, e: Array, picks: CurvePicks, findings: list[Finding]) -> _
         first -= 1
     while last < len(slopes) and goes_on[last]:
         last += 1
-    if first == len(x) - 2 and (not first or slopes[-1] > 1.25 * slopes[-2]):
+    if first == len(x) - 2 and (not first or slopes[-1] > _STEEPENING * slopes[-2]):
         message = (
             f"Cc rests on the last two loads alone, up to {10 ** x[-1]:.4g} kPa, and the curve may "
             "steepen further. Cc and the preconsolidation stress may be too low; load further."
@@ -139,8 +153,8 @@ def _virgin(x: Array, e: Array, picks: CurvePicks, findings: list[Finding]) -> _
 
 
 def _casagrande(
-    x: Array, e: Array, virgin: _Virgin, picks: CurvePicks, findings: list[Finding]
-) -> Document | None:
+    x: Array, e: Array, virgin: _Virgin, picks: Picks, findings: list[Finding]
+) -> Casagrande | None:
     slopes = -np.diff(e) / np.diff(x)
     if picks.bend:
         bend = math.log10(picks.bend)
@@ -164,14 +178,12 @@ def _casagrande(
             "The curve shows no bend before its steepest part, so there is no preconsolidation "
             "stress. It may lie below the first load, or the specimen may be disturbed."
         )
-        findings += [Finding("no-bend", "note", message)] * (len(x) > 2)
+        findings += [Finding("no-bend", "note", message)] if len(x) > 2 else []
         return None
-    for rival in np.flatnonzero(curvature > 0.5 * curvature[sharpest]):
+    found = drawn["preconsolidation_kpa"]
+    for rival in np.flatnonzero(curvature > _RIVAL_BEND * curvature[sharpest]):
         other = _construction(x, e, virgin, float(x[rival + 1]))
-        if (
-            other
-            and abs(math.log(other["preconsolidation_kpa"] / drawn["preconsolidation_kpa"])) > 0.5
-        ):
+        if other and abs(math.log(other["preconsolidation_kpa"] / found)) > _RIVAL_APART:
             message = (
                 f"The curve bends at {drawn['bend_kpa']:.3g} kPa, and nearly as sharply at "
                 f"{other['bend_kpa']:.3g} kPa, which would give a preconsolidation stress of "
@@ -179,14 +191,14 @@ def _casagrande(
             )
             findings.append(Finding("bend-unclear", "warning", message))
             break
-    return drawn | {"picked": False}
+    return drawn
 
 
-def _construction(x: Array, e: Array, virgin: _Virgin, bend: float) -> Document | None:
+def _construction(x: Array, e: Array, virgin: _Virgin, bend: float) -> Casagrande | None:
     """The bisector of the tangent and the horizontal at the bend meets the virgin line."""
     void_ratio, tangent = _smooth(x, e, bend)
     bisector = math.tan(math.atan(-tangent) / 2)
-    if virgin.slope <= 1.2 * bisector:
+    if virgin.slope <= _CLEAR_CROSSING * bisector:
         return None
     meets = (virgin.intercept - void_ratio - bisector * bend) / (virgin.slope - bisector)
     if not x[0] <= meets <= x[-1]:
@@ -197,6 +209,7 @@ def _construction(x: Array, e: Array, virgin: _Virgin, bend: float) -> Document 
         "bend_void_ratio": void_ratio,
         "tangent_slope": -tangent,
         "bisector_slope": bisector,
+        "picked": False,
     }
 
 

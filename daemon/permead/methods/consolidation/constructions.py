@@ -9,16 +9,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permead.methods.consolidation.curve import Curve
-from permead.methods.consolidation.plan import StepPicks
+from permead.methods.consolidation.keys import StepPicks
 from permead.physics.terzaghi import Array
 
 _STRAIGHT = (0.018, 0.22)
 """Time factors: from 15 % of consolidation, past the bedding, to 53 %, where the curve begins."""
-_NEARLY_STRAIGHT = 0.3
-_LATEST_4T = 0.4
+_NEARLY_STRAIGHT, _LATEST_4T = 0.3, 0.4
+"""With few readings, up to 61 % will do for the line, and 70 % for the 4t of the corrected zero."""
+LINE_READINGS, _LINE_SPAN = 3, 1.9
+"""The early line needs a reading to spare, and a doubling of time, less a hand's delay."""
+_ZERO_SPAN = 5
+"""The corrected zero is a mean over times t that span this factor. Empirical."""
+_STEEPEST_FROM, _STEEPEST_AT = 0.1, 1.4
+"""The steepest doubling of time is sought from this time factor to 1. Its middle is √2 into it."""
+_FLATTENS = 2
+"""The steepest tangent over the final one, below which they meet at too flat an angle."""
 PRIMARY_OVER = 2.0
 """The time factor at 99.4 % of consolidation."""
+_TAIL_CYCLE, _TAIL_FROM, _SHORT_TAIL = 10.5, (2, 5), 2
+"""The final tangent spans a log cycle, from 2 to 5 times the end of primary; or else a doubling."""
+_TAIL_SPAN, _LEAST_TAIL_SPAN = 1.8, 1.2
+"""Its last time over its first: nearly that doubling, or less where there is nothing else."""
 _WIDEST_GAP = 4.1
+"""Between the times of two readings. A hand's are a factor of 4 apart at most."""
+ROUNDING = 0.001
+"""A reading within this share of a picked time is meant by it."""
 
 
 class Refusal(NamedTuple):
@@ -77,15 +92,15 @@ def log_time(curve: Curve, picks: StepPicks) -> LogTime:
     if curve.t[0] > (last if picks.straight_to else _LATEST_4T * scale / 4):
         reason = "no reading is early enough for the corrected zero from t and 4t"
         raise CannotTellError("too-few-readings", reason)
-    first = max(curve.t[0], min(picks.straight_from or last / 5, last))
+    first = max(curve.t[0], min(picks.straight_from or last / _ZERO_SPAN, last))
     early = np.geomspace(first, max(first, last), 8)
     d0 = float(np.mean(2 * curve.at(early) - curve.at(4 * early)))
 
-    starts = np.geomspace(0.1 * scale, scale, 25)
+    starts = np.geomspace(_STEEPEST_FROM * scale, scale, 25)
     start = starts[(curve.at(2 * starts) - curve.at(starts)).argmax()]
     middle = np.geomspace(start, 2 * start, 8)
     steepest = _line(middle, np.log10(middle), curve.at(middle))
-    if steepest.slope < 2 * max(tail.slope, 0) or steepest.slope <= 0:
+    if steepest.slope < _FLATTENS * max(tail.slope, 0) or steepest.slope <= 0:
         reason = "the curve against log time does not flatten, so primary has no clear end"
         raise CannotTellError("no-end-of-primary", reason)
     log_t100 = (tail.intercept - steepest.intercept) / (steepest.slope - tail.slope)
@@ -95,7 +110,7 @@ def log_time(curve: Curve, picks: StepPicks) -> LogTime:
     if t50 is None or not np.log10(t50) < log_t100 < np.log10(curve.t[-1]):
         raise CannotTellError("no-end-of-primary", "the two tangents meet outside the readings")
     _check_gap(curve, t50, "50 %")
-    _check_gap(curve, 1.4 * start, "the steepest part")
+    _check_gap(curve, _STEEPEST_AT * start, "the steepest part")
     return LogTime(t50, float(10**log_t100), d0, d100, steepest, tail)
 
 
@@ -104,9 +119,10 @@ def straight_part(curve: Curve, picks: StepPicks) -> NDArray[np.intp]:
     low, high = (each * curve.fit.scale for each in _STRAIGHT)
     for first, last in ((low, high), (0, high), (0, _NEARLY_STRAIGHT * curve.fit.scale)):
         first, last = picks.straight_from or first, picks.straight_to or last
-        chosen = np.flatnonzero((curve.t >= first * 0.999) & (curve.t <= last * 1.001))
-        is_wide = len(chosen) > 1 and curve.t[chosen[-1]] >= 1.9 * curve.t[chosen[0]]
-        if len(chosen) >= 3 and is_wide:
+        is_within = (curve.t >= first * (1 - ROUNDING)) & (curve.t <= last * (1 + ROUNDING))
+        chosen = np.flatnonzero(is_within)
+        is_wide = len(chosen) > 1 and curve.t[chosen[-1]] >= _LINE_SPAN * curve.t[chosen[0]]
+        if len(chosen) >= LINE_READINGS and is_wide:
             return chosen
     if is_wide or (len(chosen) > 1 and (picks.straight_from or picks.straight_to)):
         return chosen
@@ -117,11 +133,12 @@ def straight_part(curve: Curve, picks: StepPicks) -> NDArray[np.intp]:
 def secondary_line(curve: Curve, picks: StepPicks) -> Line:
     """Through a log cycle or more, as far as the readings are clear of primary consolidation."""
     over, end = PRIMARY_OVER * curve.fit.scale, curve.t[-1]
-    starts = [max(min(end / 10.5, 5 * over), 2 * over), max(end / 2, over), over]
+    cycle = max(min(end / _TAIL_CYCLE, _TAIL_FROM[1] * over), _TAIL_FROM[0] * over)
+    starts = [cycle, max(end / _SHORT_TAIL, over), over]
     for first in [picks.secondary_from] if picks.secondary_from else starts:
-        chosen = curve.t >= first * 0.999
+        chosen = curve.t >= first * (1 - ROUNDING)
         t = curve.t[chosen]
-        if len(t) > 1 and t[-1] >= (1.8 if first > over else 1.2) * t[0]:
+        if len(t) > 1 and t[-1] >= (_TAIL_SPAN if first > over else _LEAST_TAIL_SPAN) * t[0]:
             return _line(t, np.log10(t), curve.y[chosen])
     reason = "too few readings follow the end of primary consolidation to draw the final tangent"
     raise CannotTellError("no-end-of-primary", reason)

@@ -6,17 +6,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permead.methods.consolidation.track import Point
+from permead.methods.consolidation.increments import Point
+from permead.methods.consolidation.tolerance import Tolerance
 from permead.physics.terzaghi import Array, Fit
 
 _SMOOTHING = 0.12
 """In ln t. Readings further apart than a hand takes them are left as they are."""
+_CLEAR_PRIMARY = 1.5
+"""Primary consolidation must be this many log cycles' worth of creep. Empirical."""
+_FEW_AVERAGED = 4
+"""Points of up to so many readings show the gauge's noise, and longer means its drift."""
+_WILD, _WILD_PERCENTILE = 3, 70
+"""The 70th percentile is about one standard deviation, and a value is clipped at three."""
+_MISREAD = Tolerance(share=0.03, divisions=3, noises=4)
+"""How far a reading may go back; the noise is the third largest step back. Empirical."""
+_UNUSUAL_STEPS, _ONE_UNUSUAL_IN, _ONE_MISREAD_IN = 2, 50, 10
+"""Steps back that are not taken for noise: two, and one in 50. More than one in 10 is noise."""
+_IN_ORDER = 0.5
+"""Of that tolerance: how far the neighbours of a misread may themselves go back. Empirical."""
+FEWEST_READINGS = 5
+"""One more than the four numbers that are fitted."""
 
 
 class Readings(NamedTuple):
     points: tuple[Point, ...]
     """mm of compression since the load before, on the test's clock."""
-    told: tuple[float, ...]
+    stated: tuple[float, ...]
     """When the load is said to have gone on."""
     resolution: float
     is_whole: bool = True
@@ -45,11 +60,15 @@ class Curve:
         return float(self.t[after] / self.t[after - 1]) if 0 < after < len(self.t) else np.inf
 
 
+def is_creep(fit: Fit) -> bool:
+    return fit.primary < _CLEAR_PRIMARY * fit.creep
+
+
 def scatter(curve: Curve, counts: Array) -> Array:
     """The standard deviation of each point, from how it stands out from its two neighbours."""
     off = curve.y - curve.fit.at(curve.t)
     kinks = np.abs(off[1:-1] - (off[:-2] + off[2:]) / 2) / np.sqrt(1.5)
-    is_single = counts[1:-1] <= 4
+    is_single = counts[1:-1] <= _FEW_AVERAGED
     single = _typical(kinks[is_single] * np.sqrt(counts[1:-1][is_single]))
     # The fit takes up a share of the scatter, which matters on a sheet of few readings.
     spent = np.sqrt(len(off) / max(1, len(off) - 4))
@@ -60,19 +79,20 @@ def _typical(sizes: Array) -> float:
     """A root mean square that one wild value does not spoil."""
     if not len(sizes):
         return 0.0
-    return float(np.sqrt(np.mean(np.minimum(sizes, 3 * np.percentile(sizes, 70)) ** 2)))
+    clipped = np.minimum(sizes, _WILD * np.percentile(sizes, _WILD_PERCENTILE))
+    return float(np.sqrt(np.mean(clipped**2)))
 
 
 def misread(y: Array, resolution: float) -> list[int]:
     """Readings far outside their neighbours, which agree with the readings beyond them."""
-    if len(y) < 5:
+    if len(y) < FEWEST_READINGS:
         return []
     middle = np.median([y[:-2], y[1:-1], y[2:]], axis=0)
-    usual = -float(np.sort(np.diff(y))[2 + len(y) // 50])
-    limit = max(0.03 * float(np.ptp(middle)), 3 * resolution, 4 * usual)
+    usual = -float(np.sort(np.diff(y))[_UNUSUAL_STEPS + len(y) // _ONE_UNUSUAL_IN])
+    limit = _MISREAD.largest(float(np.ptp(middle)), usual, resolution)
     found: list[int] = []
     kept = list(range(len(y)))
-    for _ in range(1 + len(y) // 10):
+    for _ in range(1 + len(y) // _ONE_MISREAD_IN):
         values = y[kept]
         backward = np.maximum(0, -np.diff(values))
         worst = int(backward.argmax())
@@ -80,7 +100,7 @@ def misread(y: Array, resolution: float) -> list[int]:
             break
         # Of the two readings that disagree, the wrong one is that without which all is in order.
         options = [each for each in (worst, worst + 1) if 0 < each < len(kept) - 1]
-        options = [each for each in options if values[each + 1] - values[each - 1] > -limit / 2]
+        options = [n for n in options if values[n + 1] - values[n - 1] > -_IN_ORDER * limit]
         if not options:
             break
         wrong = max(options, key=lambda i: abs(2 * values[i] - values[i - 1] - values[i + 1]))

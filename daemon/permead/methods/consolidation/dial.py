@@ -6,9 +6,21 @@ from itertools import pairwise
 from statistics import median
 
 from permead.methods.consolidation.curve import Readings
+from permead.methods.consolidation.increments import LoadIncrement, Point
 from permead.methods.consolidation.plan import Plan
-from permead.methods.consolidation.track import Point, Stretch
+from permead.methods.consolidation.tolerance import Tolerance
 from permead.methods.findings import Finding
+
+_FIRST_VOTE, _GREATEST_VOTE = 0.01, 3
+"""The first step, in which a clay may swell, only breaks a tie. None outvotes 3 usual steps."""
+_MOST_STEPS_DO = 0.5
+"""The share of the steps from which a way of reading the dial is the rule."""
+_APART = Tolerance(share=0.1, noises=5)
+"""Of a step's movement, and noise thresholds: a dial creeps by less between steps. Empirical."""
+_IMMEDIATE, _IMMEDIATE_FROM_ZERO, _IMMEDIATE_STRAIN = 1.5, 3, 0.25
+"""Compression by the first reading, over that after it: usual, and at most; at most as a strain."""
+_FAR_BACK = 3
+"""A dial that is behind by under a third of its reading was nudged or misread, not zeroed."""
 
 
 @dataclass(frozen=True)
@@ -38,52 +50,54 @@ class Measured:
 
 def measure(
     plan: Plan,
-    seating: Stretch | None,
-    stretches: Sequence[Stretch],
+    seating: LoadIncrement | None,
+    increments: Sequence[LoadIncrement],
     resolution: float,
     threshold: float,
 ) -> Measured:
-    """Every stretch has a reading, its `last` and, if it is known, its `stress`."""
-    seating_stress = seating.stress if seating and seating.stress else plan.seating_stress
-    ways = _ways([seating_stress, *(each.stress for each in stretches)])
-    sign = plan.sign or _sign(plan, stretches, ways, threshold)
+    """Every increment has a reading, its `last` and, if it is known, its `stress`."""
+    seating_stress = seating.stress if seating and seating.stress else plan.test.seating_stress
+    ways = _ways([seating_stress, *(each.stress for each in increments)])
+    sign = {"up": 1, "down": -1}.get(plan.test.dial) or _sign(plan, increments, ways, threshold)
     measured = Measured([], seating_stress=seating_stress, sign=sign, threshold=threshold)
     opening = plan.dial_start or 0.0
     if plan.dial_start is None and seating:
         opening = seating.points()[0].value
-    elif plan.dial_start is None and stretches:
-        opening = _opening(stretches[0], sign * ways[0])
-        first = stretches[0].points()[0]
-        if first.t > 0 and opening and not stretches[0].before:
-            measured.findings.append(_no_opening(stretches[0]))
+    elif plan.dial_start is None and increments:
+        opening = _opening(increments[0], sign * ways[0])
+        first = increments[0].points()[0]
+        if first.t > 0 and opening and not increments[0].before:
+            measured.findings.append(_no_opening(increments[0]))
     if seating and seating.last:
         measured.seating = sign * (seating.last.value - opening)
     rezeroed = []
-    is_habit = _is_habit(plan, stretches, opening, [sign * way for way in ways], threshold)
-    is_read_unloaded = _is_read_unloaded(stretches, opening, threshold)
-    for number, (stretch, way) in enumerate(zip(stretches, ways, strict=True), start=1):
-        points = stretch.points()
+    is_usual = _is_usually_zeroed(
+        plan, increments, opening, [sign * way for way in ways], threshold
+    )
+    is_read_unloaded = _is_read_unloaded(increments, opening, threshold)
+    for number, (increment, way) in enumerate(zip(increments, ways, strict=True), start=1):
+        points = increment.points()
         start: float | None = opening
-        if stretch.before:
-            start = _start(plan, stretch, opening, sign * way, threshold, is_habit)
-            if is_read_unloaded and start is not None and _is_apart(stretch, start, threshold):
-                if start == stretch.before.value or plan.rezeroed:
+        if increment.before:
+            start = _start(plan, increment, opening, sign * way, threshold, is_usual)
+            if is_read_unloaded and start is not None and _is_apart(increment, start, threshold):
+                if start == increment.before.value or plan.test.rezeroed:
                     measured.findings.append(_apart(number, points[0].value - start))
                 else:
                     start = None
             if start is None:
                 start = points[0].value
-                measured.findings.append(_reset(number, start - stretch.before.value))
-            elif start != stretch.before.value:
+                measured.findings.append(_reset(number, start - increment.before.value))
+            elif start != increment.before.value:
                 rezeroed.append(number)
-        measured.steps.append(_step(stretch, start or 0.0, sign, resolution))
-    if rezeroed and not plan.rezeroed:
+        measured.steps.append(_step(increment, start or 0.0, sign, resolution))
+    if rezeroed and not plan.test.rezeroed:
         message = (
             f"The dial was zeroed again for step {', '.join(map(str, rezeroed))}, and the "
             "settlements are added up. If it was not, set rezeroed = false in [test]."
         )
         measured.findings.append(Finding("dial-rezeroed", "note", message))
-    if sign < 0 and plan.sign is None and len(stretches) == 1:
+    if sign < 0 and plan.test.dial == "auto" and len(increments) == 1:
         message = (
             "The dial counts down, and that is taken as compression. If the specimen swelled, "
             'set dial = "up" in [test].'
@@ -97,79 +111,90 @@ def _ways(stresses: Sequence[float | None]) -> list[int]:
     return [-1 if a is not None and b is not None and b < a else 1 for a, b in pairwise(stresses)]
 
 
-def _sign(plan: Plan, stretches: Sequence[Stretch], ways: Sequence[int], threshold: float) -> int:
+def _sign(
+    plan: Plan, increments: Sequence[LoadIncrement], ways: Sequence[int], threshold: float
+) -> int:
     """By a vote of the steps, since a clay may swell under its first small loads."""
     votes = []
-    for number, (stretch, way) in enumerate(zip(stretches, ways, strict=True)):
-        moved = stretch.movement()
-        if abs(moved) <= threshold and stretch.last:
-            carried = stretch.before if not plan.rezeroed else None
-            moved = stretch.last.value - (carried.value if carried else plan.dial_start or 0.0)
-        if moved and (stretch.stress is not None or not number):
-            votes.append(way * moved * (1 if number else 0.01))
+    for number, (increment, way) in enumerate(zip(increments, ways, strict=True)):
+        moved = increment.movement()
+        if abs(moved) <= threshold and increment.last:
+            carried = increment.before if not plan.test.rezeroed else None
+            moved = increment.last.value - (carried.value if carried else plan.dial_start or 0.0)
+        if moved and (increment.stress is not None or not number):
+            votes.append(way * moved * (1 if number else _FIRST_VOTE))
     if not votes:
         return 1
-    cap = 3 * median(map(abs, votes))
+    cap = _GREATEST_VOTE * median(map(abs, votes))
     return 1 if sum(max(-cap, min(cap, each)) for each in votes) >= 0 else -1
 
 
-def _opening(stretch: Stretch, heading: int) -> float:
+def _opening(increment: LoadIncrement, heading: int) -> float:
     """Where the dial stood before a first step that has no seating before it."""
-    first = stretch.points()[0]
+    first = increment.points()[0]
     if first.t <= 0:
         return first.value
-    is_lone = len(stretch.points()) == 1
-    from_zero = (
-        0 <= heading * first.value <= (abs(first.value) if is_lone else 0) + abs(stretch.movement())
-    )
-    return 0.0 if from_zero else first.value
+    # A lone reading is a step's last, so it may be any distance from zero.
+    reach = abs(first.value if len(increment.points()) == 1 else increment.movement())
+    return 0.0 if 0 <= heading * first.value <= reach else first.value
 
 
-def _is_habit(
-    plan: Plan, stretches: Sequence[Stretch], opening: float, headings: list[int], threshold: float
+def _is_usually_zeroed(
+    plan: Plan,
+    increments: Sequence[LoadIncrement],
+    opening: float,
+    headings: list[int],
+    threshold: float,
 ) -> bool:
     """Whether the dial was plainly zeroed for most steps, so that it was in the doubtful ones."""
     zeroed = [
         abs(each.before.value) < threshold
         or _start(plan, each, opening, heading, threshold, False) not in (None, each.before.value)
-        for each, heading in zip(stretches[1:], headings[1:], strict=True)
+        for each, heading in zip(increments[1:], headings[1:], strict=True)
         if each.before
     ]
-    return sum(zeroed) > len(zeroed) / 2
+    return sum(zeroed) > _MOST_STEPS_DO * len(zeroed)
 
 
-def _is_read_unloaded(stretches: Sequence[Stretch], opening: float, threshold: float) -> bool:
+def _is_read_unloaded(
+    increments: Sequence[LoadIncrement], opening: float, threshold: float
+) -> bool:
     """Whether a step's first reading is, as a rule, from before its load."""
     agrees = [
         any(abs(each.points()[0].value - at) <= threshold for at in (each.before.value, 0, opening))
-        for each in stretches[1:]
+        for each in increments[1:]
         if each.before and _opens_at_zero(each)
     ]
-    return bool(agrees) and sum(agrees) >= len(agrees) / 2
+    return bool(agrees) and sum(agrees) >= _MOST_STEPS_DO * len(agrees)
 
 
-def _opens_at_zero(stretch: Stretch) -> bool:
-    points = stretch.points()
-    return not stretch.seen and len(points) > 1 and points[0].t <= stretch.began
+def _opens_at_zero(increment: LoadIncrement) -> bool:
+    points = increment.points()
+    return not increment.is_detected and len(points) > 1 and points[0].t <= increment.began
 
 
-def _is_apart(stretch: Stretch, start: float, threshold: float) -> bool:
+def _is_apart(increment: LoadIncrement, start: float, threshold: float) -> bool:
     """The reading at time zero is not the one from which the step would count."""
-    off = abs(stretch.points()[0].value - start)
-    return _opens_at_zero(stretch) and off > max(5 * threshold, 0.1 * abs(stretch.movement()))
+    off = abs(increment.points()[0].value - start)
+    return _opens_at_zero(increment) and off > _APART.largest(abs(increment.movement()), threshold)
 
 
 def _start(
-    plan: Plan, stretch: Stretch, opening: float, heading: int, threshold: float, is_habit: bool
+    plan: Plan,
+    increment: LoadIncrement,
+    opening: float,
+    heading: int,
+    threshold: float,
+    is_usual: bool,
 ) -> float | None:
     """The reading from which a step counts: the last one, or a new zero. None if neither fits."""
-    assert stretch.before
-    points, last = stretch.points(), stretch.before.value
-    if plan.rezeroed is False or (len(points) == 1 and not plan.rezeroed):
+    assert increment.before
+    points, last = increment.points(), increment.before.value
+    if plan.test.rezeroed is False or (len(points) == 1 and not plan.test.rezeroed):
         return last
-    first, moved = points[0].value, stretch.movement()
+    first, moved = points[0].value, increment.movement()
     zero = min((0.0, opening), key=lambda each: abs(first - each))
-    if plan.rezeroed:
+    if plan.test.rezeroed:
         return zero if len(points) > 1 else opening
 
     def fits(start: float, most: float) -> bool:
@@ -177,43 +202,47 @@ def _start(
         slack = threshold + (abs(moved) if heading * moved < 0 else 0)
         return -slack <= heading * (first - start) <= most + threshold
 
-    if fits(last, 1.5 * abs(moved)) and (not is_habit or abs(last - zero) < threshold):
+    if fits(last, _IMMEDIATE * abs(moved)) and (not is_usual or abs(last - zero) < threshold):
         return last
-    if fits(zero, 3 * abs(moved)) and (is_habit or abs(first - zero) < abs(first - last)):
+    fits_zero = fits(zero, _IMMEDIATE_FROM_ZERO * abs(moved))
+    if fits_zero and (is_usual or abs(first - zero) < abs(first - last)):
         return zero
-    if fits(last, 0.25 * (plan.height or 20.0)):
+    if fits(last, plan.settlement_of(_IMMEDIATE_STRAIN)):
         return last
-    # A dial that is a little behind its last reading was nudged or misread, not zeroed.
-    is_far_back = abs(first - last) > abs(first - zero) / 3
-    return zero if is_far_back and fits(zero, 3 * abs(moved)) else None
+    is_far_back = abs(first - last) > abs(first - zero) / _FAR_BACK
+    return zero if is_far_back and fits_zero else None
 
 
-def _step(stretch: Stretch, start: float, sign: int, resolution: float) -> Step:
-    assert stretch.last
-    points = [Point(t, sign * (value - start), count) for t, value, count in stretch.points()]
-    if stretch.seen and stretch.before:
-        points.insert(0, Point(stretch.before.t, 0.0))
+def _step(increment: LoadIncrement, start: float, sign: int, resolution: float) -> Step:
+    assert increment.last
+    points = [Point(t, sign * (value - start), count) for t, value, count in increment.points()]
+    if increment.is_detected and increment.before:
+        points.insert(0, Point(increment.before.t, 0.0))
     timed = [
-        each for each in points if stretch.timed_until is None or each.t <= stretch.timed_until
+        each for each in points if increment.timed_until is None or each.t <= increment.timed_until
     ]
     # The dial knows better than an operator when the load landed, but not as finely as a log.
-    told = tuple(t for t in stretch.told if not stretch.seen or points[0].t <= t <= stretch.began)
+    stated = tuple(
+        t
+        for t in increment.stated
+        if not increment.is_detected or points[0].t <= t <= increment.began
+    )
     return Step(
-        stress=stretch.stress,
-        settlement=sign * (stretch.last.value - start),
-        readings=Readings(tuple(timed), told, resolution, len(timed) == len(points)),
-        start=stretch.began,
-        duration=stretch.last.t - stretch.began,
+        stress=increment.stress,
+        settlement=sign * (increment.last.value - start),
+        readings=Readings(tuple(timed), stated, resolution, len(timed) == len(points)),
+        start=increment.began,
+        duration=increment.last.t - increment.began,
     )
 
 
-def _no_opening(stretch: Stretch) -> Finding:
+def _no_opening(increment: LoadIncrement) -> Finding:
     message = (
         "There is no reading from before the first load, so what settled until the first reading "
         "is left out. That makes the first mv too low and every void ratio too high. Give that "
         "reading as dial_start in [test]."
     )
-    return Finding("dial-zero-doubtful", "note" if stretch.stress is None else "warning", message)
+    return Finding("dial-zero-doubtful", "note" if increment.stress is None else "warning", message)
 
 
 def _apart(number: int, size: float) -> Finding:

@@ -1,36 +1,37 @@
-"""What MQTT, the page and the terminal are told while a test goes on."""
+"""What MQTT, the page and the terminal are stated while a test goes on."""
 
 from typing import NamedTuple
 
+from permead.methods.consolidation.consolidation_time import TANGENT_DRAWN, ConsolidationTime
 from permead.methods.consolidation.constructions import PRIMARY_OVER
 from permead.methods.consolidation.dial import Measured
+from permead.methods.consolidation.phases import Phase
 from permead.methods.consolidation.plan import Plan
-from permead.methods.consolidation.progress import TANGENT_DRAWN, Pace
 from permead.records import Document
 
 _GUESSED_UP_TO = 0.9
-"""A curve that has not bent by then is not keeping the pace of the step before."""
-_JUST_LOADED = 60.0
-"""Seconds for which a step has only just begun, unless the steps are very short."""
+"""A curve that has not bent by then is not as fast as the step before."""
+_JUST_LOADED, _JUST_LOADED_SHARE = 60.0, 0.01
+"""Seconds, or the share of a short step, in which a second `next` is a slip of the hand."""
 
 
 class State(NamedTuple):
     number: int
     """Of the step, from 1; 0 while seating."""
-    phase: str
+    phase: Phase
     age: float
-    pace: Pace
+    time: ConsolidationTime
     last_scale: float | None
     primary_over: bool
-    is_in_doubt: bool
+    has_unclassified_jump: bool
     seating_moved: bool
 
 
 def live_values(plan: Plan, state: State, measured: Measured) -> Document:
-    stresses = [plan.seating_stress, *plan.stresses]
+    stresses = [plan.test.seating_stress, *plan.stresses]
     stress, coming, *_ = (*stresses[state.number :], None, None)
     is_read = state.number and len(measured.steps) == state.number
-    is_new = state.number > 0 and state.age < min(_JUST_LOADED, plan.step_duration / 100)
+    new_for = min(_JUST_LOADED, _JUST_LOADED_SHARE * plan.step_duration)
     return {
         "step": state.number,
         "steps": len(plan.stresses),
@@ -38,8 +39,8 @@ def live_values(plan: Plan, state: State, measured: Measured) -> Document:
         "next_stress_kpa": coming,
         "settlement_mm": measured.steps[-1].settlement if is_read else 0.0,
         "primary_over": state.primary_over,
-        "ready": state.phase in ("seating", "ready") and not state.is_in_doubt,
-        "just_loaded": is_new and not state.is_in_doubt,
+        "ready": state.phase in (Phase.SEATING, Phase.READY) and not state.has_unclassified_jump,
+        "just_loaded": state.number > 0 and state.age < new_for and not state.has_unclassified_jump,
         **_timetable(plan, state),
         "message": _message(state, coming),
         "findings": ", ".join(dict.fromkeys(each.code for each in measured.findings)),
@@ -48,12 +49,12 @@ def live_values(plan: Plan, state: State, measured: Measured) -> Document:
 
 def _timetable(plan: Plan, state: State) -> Document:
     """Until this step's curve bends, the step before is the best guide."""
-    is_own = bool(state.pace.scale or state.pace.is_instant)
-    pace, age = state.pace if is_own else Pace(state.last_scale), state.age
-    share = pace.degree(age)
+    is_own = bool(state.time.scale or state.time.is_instant)
+    time, age = state.time if is_own else ConsolidationTime(state.last_scale), state.age
+    share = time.degree(age)
     if share is not None and share > _GUESSED_UP_TO and not is_own:
         share = None
-    scale, lasts = pace.scale if share is not None else None, plan.step_duration
+    scale, lasts = time.scale if share is not None else None, plan.step_duration
     if plan.ends_with_primary and scale:
         lasts = min(lasts, TANGENT_DRAWN * scale)
     is_known = state.number and (scale or not plan.ends_with_primary or age >= lasts)
@@ -69,17 +70,17 @@ def _timetable(plan: Plan, state: State) -> Document:
 
 
 def _message(state: State, coming: float | None) -> str:
-    if state.is_in_doubt:
+    if state.has_unclassified_jump:
         return "The dial has jumped; watching whether that is a load. If it is, say so with `next`."
-    if state.phase == "seating" and state.seating_moved:
+    if state.phase is Phase.SEATING and state.seating_moved:
         return (
             "The dial is moving, but no load was seen to land. If the first load is on, go on "
             "as planned and stop the run after the last step."
         )
-    if state.phase == "seating":
+    if state.phase is Phase.SEATING:
         return f"Put the first load on: {coming:.4g} kPa."
-    if state.phase == "ready" and coming is not None:
-        if state.primary_over or not state.pace.scale:
+    if state.phase is Phase.READY and coming is not None:
+        if state.primary_over or not state.time.scale:
             over = "Primary consolidation is over" if state.primary_over else "The time is up"
             return f"{over}. The next load may go on: {coming:.4g} kPa."
         return f"The time is up, but primary consolidation is not over. Next: {coming:.4g} kPa."

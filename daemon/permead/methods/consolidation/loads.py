@@ -1,25 +1,55 @@
-"""Cuts a stream of readings into load steps.
+"""Cuts a stream of readings into load increments.
 
-A jump of the dial is held in doubt until what follows shows its cause: the dial comes back
+A jump of the dial stays unclassified until what follows shows its cause: the dial comes back
 (a spike), the specimen goes on settling (a load), or it stays put (a knock, or a new zero).
 """
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
-from permead.methods.consolidation.jumps import SUDDEN, Gauge, Jump, Watch
-from permead.methods.consolidation.plan import MOST_STEPS, Plan
-from permead.methods.consolidation.track import Point, Stretch
+from permead.methods.consolidation.increments import LoadIncrement, Point
+from permead.methods.consolidation.jumps import SUDDEN, Gauge, Jump, JumpDetector
+from permead.methods.consolidation.keys import MOST_STEPS
+from permead.methods.consolidation.plan import Plan
+from permead.methods.consolidation.tolerance import Tolerance
 
-_CONFIRMS_WITHIN = 600.0
-"""Seconds in which `next` still means the load that the dial has just shown."""
-_HANGING_TAKES = 60.0
-"""Seconds in which further jumps are further weights of the same load."""
-_LOAD_STRAIN = 0.001
-_GAUGE_SET = 0.05
-"""A strain that no first load gives all at once: the gauge was being put in place."""
+_CONFIRMS_WITHIN, _HANGING_TAKES = 600.0, 60.0
+"""Seconds after a load in which `next` still means it, and further jumps are its other weights."""
+_EARLY_IN_STEP, _DUE = 0.5, 0.8
+"""Shares of a step's duration: up to which its load may still come, and from which the next may."""
+_LOAD_STRAIN, _FIRST_LOAD = 0.001, 2.5
+"""The least strain of a load, and how many times that in the seating, where hands are near."""
+_GAUGE_SET, _SPIKE = 0.05, 0.02
+"""Strains that no first load, and no further weight, gives all at once: the gauge was moved."""
+MOVING = 2
+"""Noise thresholds by which a dial must move to show settling, since both ends have noise."""
+_SLOWED = 0.25
+"""Speed times age over settlement. It is 0.5 while a specimen settles with the root of time."""
+_BACK_WITHIN, _SMALL_PART = 0.5, 3
+"""A spike ends within half the threshold and drift, and a third of itself. Empirical."""
+_AS_ANNOUNCED, _TO_SEE_SETTLING, _TO_CLASSIFY = 3, 4, 8
+"""Readings after a jump that are waited for. The less else speaks for a load, the more."""
+_BEYOND_OLD_LOAD, _REAL_KNOCK = 1.5, 1.5
+"""Margins over what the old load could do, and over the noise threshold. Empirical."""
+_EARLY_PART, _STEADY = 3, (0.05, 0.8)
+"""The share of a movement that follows the first third of its time: 0.42 with the root of time."""
 _MOST_SHIFTS = 50
+"""It bounds the memory. Only the largest is reported, with their number."""
+_STRESS_CHANGE, _STRESS_MEMORY = Tolerance(share=0.03, fixed=0.9, noises=6), 50
+"""A load cell drifts by less, and a typed stress changes by 1 kPa. Its noise is of 50 readings."""
+_RISING_READINGS, _RISING_FOR = 3, 10
+"""A load cell passes through other stresses on its way, for fewer readings and seconds."""
+
+
+class Cause(Enum):
+    """A zero or a knock is taken out of the readings. The others are left in."""
+
+    ZERO = auto()
+    KNOCK = auto()
+    LOAD = auto()
+    GAP = auto()
 
 
 class Shift(NamedTuple):
@@ -27,270 +57,313 @@ class Shift(NamedTuple):
 
     t: float
     size: float
-    cause: str
-    """`zero` and `knock` are taken out of the readings. `load` and `gap` are left in."""
+    cause: Cause
 
 
 @dataclass
-class _Doubt:
+class _UnclassifiedJump:
     jump: Jump
-    stretch: Stretch
-    earlier: Watch
+    increment: LoadIncrement
+    earlier: JumpDetector
     first: float
     readings: int = 0
     settles: bool = False
 
     @property
     def size(self) -> float:
-        return self.first - self.expected(self.stretch.began)
+        return self.first - self.expected(self.increment.began)
 
     def expected(self, t: float) -> float:
         return self.jump.before.value + self.jump.speed * (t - self.jump.before.t)
 
 
-class Loads:
-    def __init__(self, plan: Plan, is_labelled: bool) -> None:
-        """`is_labelled` says that stresses are read, so that only they begin a step."""
+class LoadDetector:
+    def __init__(self, plan: Plan, reads_stress: bool) -> None:
+        """`reads_stress` says that stresses are read, so that only they begin a step."""
         self.gauge = Gauge()
-        self.stretches: list[Stretch] = []
+        self.increments: list[LoadIncrement] = []
         """The first is the seating, or in a log perhaps the first step."""
         self.shifts: list[Shift] = []
         self.starts_seated = False
-        self.is_labelled = is_labelled
+        self.reads_stress = reads_stress
         self._plan = plan
-        self._follows_dial = not is_labelled and not plan.load_times
-        self._least_load = _LOAD_STRAIN * (plan.height or 20.0)
-        self._watch = Watch()
-        self._doubt: _Doubt | None = None
+        self._follows_dial = not reads_stress and not plan.test.load_times
+        self._least_load = plan.settlement_of(_LOAD_STRAIN)
+        self._early = _EARLY_IN_STEP * plan.step_duration
+        self._detector = JumpDetector()
+        self._pending: _UnclassifiedJump | None = None
         self._was_zeroed = False
 
     @property
-    def is_in_doubt(self) -> bool:
-        return self._doubt is not None
+    def has_unclassified_jump(self) -> bool:
+        return self._pending is not None
 
     @property
     def latest(self) -> Point | None:
-        """The current stretch's last reading, on that stretch's scale."""
-        point = self._doubt.jump.before if self._doubt else self._watch.latest()
-        return point and Point(point.t, point.value + self.stretches[-1].offset)
+        """The current increment's last reading, on that increment's scale."""
+        point = self._pending.jump.before if self._pending else self._detector.latest()
+        return point and Point(point.t, point.value + self.increments[-1].offset)
 
     def add(self, t: float, value: float) -> None:
-        if not self.stretches:
-            self.stretches.append(Stretch(t, told=(0.0, t)))
+        if not self.increments:
+            self.increments.append(LoadIncrement(t, stated=(0.0, t)))
         if self._was_zeroed:
             self._take_zero(t, value)
         self.gauge.add(value)
-        if self._doubt and self._is_back(self._doubt, t, value):
-            self._watch, self._doubt = self._doubt.earlier, None
-        is_young = self._is_waiting or bool(self._doubt)
-        jump = self._watch.jump(t, value, self.gauge.threshold, is_young)
+        if self._pending and self._is_back(self._pending, t, value):
+            self._detector, self._pending = self._pending.earlier, None
+        is_young = self._is_waiting or bool(self._pending)
+        jump = self._detector.jump(t, value, self.gauge.threshold, is_young)
         if jump:
             self._take_jump(jump)
         for each in jump.readings if jump else ((t, value),):
-            self._watch.add(*each)
-            (self._doubt.stretch if self._doubt else self.stretches[-1]).add(*each)
-        if self._doubt:
-            self._weigh(self._doubt, t, value)
+            self._detector.add(*each)
+            (self._pending.increment if self._pending else self.increments[-1]).add(*each)
+        if self._pending:
+            self._follow(self._pending, t, value)
 
     def announce(self, t: float, *, earliest: float | None = None) -> None:
         """The operator, the test file or the log says that a load goes on."""
-        told = (t,) if earliest is None else (earliest, t)
-        doubt = self._doubt
-        if doubt and not self._is_zero(doubt) and (doubt.settles or self._is_recent(doubt, t)):
-            self._begin(doubt.stretch, doubt.jump.before)
-            doubt.stretch.told = told
+        stated = (t,) if earliest is None else (earliest, t)
+        pending = self._pending
+        if (
+            pending
+            and not self._is_zero(pending)
+            and (pending.settles or self._is_recent(pending.increment, t))
+        ):
+            self._begin(pending.increment, pending.jump.before)
+            pending.increment.stated = stated
             return
         self.close()
-        if not self.stretches:
-            self.stretches.append(Stretch(t))
-        before = self._watch.latest() or self.stretches[-1].before
-        self._begin(Stretch(t, before, told), self._watch.latest())
-        self._watch = Watch()
+        if not self.increments:
+            self.increments.append(LoadIncrement(t))
+        before = self._detector.latest() or self.increments[-1].before
+        self._begin(LoadIncrement(t, before, stated), self._detector.latest())
+        self._detector = JumpDetector()
 
     def confirms(self, t: float) -> bool:
         """Whether `next` now would mean the load that is already on."""
-        current = self.stretches[-1] if self.stretches else None
-        within = min(_CONFIRMS_WITHIN, self._plan.step_duration / 2)
-        is_fresh = current and current.seen and not current.told and t - current.began < within
-        return bool(is_fresh) and not self._doubt
+        current = self.increments[-1] if self.increments else None
+        is_fresh = current and current.is_detected and not current.stated and not self._pending
+        return bool(current and is_fresh and self._is_recent(current, t))
 
     def zeroed(self) -> None:
         self._was_zeroed = True
 
     def close(self) -> None:
-        """No more is to be learnt about a jump that is still in doubt."""
-        if self._doubt:
-            self._settle(self._watch.latest())
+        """No more is to be learnt about a jump that is still unclassified."""
+        if self._pending:
+            self._classify(self._detector.latest())
 
     def _take_jump(self, jump: Jump) -> None:
-        watched = self._watch
-        (self._doubt.stretch if self._doubt else self.stretches[-1]).end_at(jump.before)
-        if self._doubt:
-            self._settle(at=jump.before)
+        earlier = self._detector
+        (self._pending.increment if self._pending else self.increments[-1]).end_at(jump.before)
+        if self._pending:
+            self._classify(at=jump.before)
         if self._awaits_load or not self._is_same_load(jump):
             began, first = jump.readings[0]
-            self._doubt = _Doubt(jump, Stretch(began, jump.before, seen=True), watched, first)
-        self._watch = Watch()
+            self._pending = _UnclassifiedJump(
+                jump, LoadIncrement(began, jump.before, is_detected=True), earlier, first
+            )
+        self._detector = JumpDetector()
 
     @property
     def _is_waiting(self) -> bool:
-        if len(self.stretches) > 1:
+        if len(self.increments) > 1:
             return self._awaits_load
-        return self.starts_seated or not self._has_moved(self.stretches[0])
+        return self.starts_seated or not self._has_moved(self.increments[0])
 
-    def _has_moved(self, stretch: Stretch) -> bool:
-        closed = stretch.track.closed
-        return bool(closed) and abs(closed[-1].value - closed[0].value) > 2 * self.gauge.threshold
+    def _has_moved(self, increment: LoadIncrement) -> bool:
+        closed = increment.thinned.closed
+        moved = closed[-1].value - closed[0].value if closed else 0.0
+        return abs(moved) > MOVING * self.gauge.threshold
 
     @property
     def _awaits_load(self) -> bool:
         """A load was announced a short while ago, and the dial has not shown it yet."""
-        current = self.stretches[-1]
-        if len(self.stretches) == 1 or current.seen or not current.track.closed:
+        current = self.increments[-1]
+        if len(self.increments) == 1 or current.is_detected or not current.thinned.closed:
             return False
-        first, last = current.track.closed[0], current.track.closed[-1]
-        is_soon = last.t - current.began < self._plan.step_duration / 2
+        first, last = current.thinned.closed[0], current.thinned.closed[-1]
+        is_soon = last.t - current.began < self._early
         start = current.before.value if current.before and self._follows_dial else first.value
         return is_soon and abs(last.value - start) < self.gauge.threshold
 
     def _is_same_load(self, jump: Jump) -> bool:
-        current, age = self.stretches[-1], jump.before.t - self.stretches[-1].began
-        if len(self.stretches) == 1 or age > min(_HANGING_TAKES, self._plan.step_duration / 2):
+        current, age = self.increments[-1], jump.before.t - self.increments[-1].began
+        if len(self.increments) == 1 or age > min(_HANGING_TAKES, self._early):
             return False
-        is_spike = abs(jump.readings[-1][1] - jump.before.value) > 20 * self._least_load
+        is_spike = abs(jump.readings[-1][1] - jump.before.value) > self._plan.settlement_of(_SPIKE)
         moved = abs(current.movement())
-        has_slowed = moved > self.gauge.threshold and abs(jump.speed) * age < 0.25 * moved
+        has_slowed = moved > self.gauge.threshold and abs(jump.speed) * age < _SLOWED * moved
         return not has_slowed and not is_spike
 
-    def _is_back(self, doubt: _Doubt, t: float, value: float) -> bool:
-        off = abs(value - doubt.expected(t))
-        slack = self.gauge.threshold / 2 + abs(doubt.expected(t) - doubt.jump.before.value) / 2
-        return abs(doubt.size) > self.gauge.threshold and off < min(slack, abs(doubt.size) / 3)
+    def _is_back(self, pending: _UnclassifiedJump, t: float, value: float) -> bool:
+        off = abs(value - pending.expected(t))
+        threshold, size = self.gauge.threshold, abs(pending.size)
+        drift = abs(pending.expected(t) - pending.jump.before.value)
+        return size > threshold and off < min(
+            _BACK_WITHIN * (threshold + drift), size / _SMALL_PART
+        )
 
-    def _is_zero(self, doubt: _Doubt) -> bool:
-        return abs(doubt.first) < self.gauge.threshold / 3 < abs(doubt.size) / 3
+    def _is_zero(self, pending: _UnclassifiedJump) -> bool:
+        return _SMALL_PART * abs(pending.first) < self.gauge.threshold < abs(pending.size)
 
-    def _is_recent(self, doubt: _Doubt, t: float) -> bool:
-        return t - doubt.stretch.began < min(_CONFIRMS_WITHIN, self._plan.step_duration / 2)
+    def _is_recent(self, increment: LoadIncrement, t: float) -> bool:
+        return t - increment.began < min(_CONFIRMS_WITHIN, self._early)
 
-    def _weigh(self, doubt: _Doubt, t: float, value: float) -> None:
-        doubt.readings += 1
-        current, since = self.stretches[-1], t - doubt.stretch.began
-        if doubt.readings >= 4 and not doubt.settles:
-            doubt.settles = self._goes_on(doubt, since, value)
-        least = 2 * self.gauge.threshold if self._is_due(doubt) else self._least_load
-        if self._awaits_load and doubt.readings >= 3 and not self._is_zero(doubt):
-            self._replace_announced(doubt)
-        elif doubt.settles and self._follows_dial and abs(value - doubt.expected(t)) > least:
-            self._begin(doubt.stretch, doubt.jump.before)
-        elif doubt.readings >= 8:
-            patience = SUDDEN * max(doubt.stretch.began - current.began, self._plan.step_duration)
-            if since > patience or (self._is_instant_soil() and self._looks_like_load(doubt)):
-                self._settle(self._watch.latest())
+    def _follow(self, pending: _UnclassifiedJump, t: float, value: float) -> None:
+        pending.readings += 1
+        current, since = self.increments[-1], t - pending.increment.began
+        if pending.readings >= _TO_SEE_SETTLING and not pending.settles:
+            pending.settles = self._goes_on(pending, since, value)
+        least = MOVING * self.gauge.threshold if self._is_due(pending) else self._least_load
+        if self._awaits_load and pending.readings >= _AS_ANNOUNCED and not self._is_zero(pending):
+            self._replace_announced(pending)
+        elif pending.settles and self._follows_dial and abs(value - pending.expected(t)) > least:
+            self._begin(pending.increment, pending.jump.before)
+        elif pending.readings >= _TO_CLASSIFY:
+            patience = SUDDEN * max(
+                pending.increment.began - current.began, self._plan.step_duration
+            )
+            if since > patience or (self._is_instant_soil() and self._looks_like_load(pending)):
+                self._classify(self._detector.latest())
 
-    def _goes_on(self, doubt: _Doubt, since: float, value: float) -> bool:
+    def _goes_on(self, pending: _UnclassifiedJump, since: float, value: float) -> bool:
         """Faster than the old load explains, and steadily, unlike a hand on the gauge."""
-        moved = value - doubt.first
-        current = self.stretches[-1]
-        age = max(doubt.jump.before.t - current.began, 1e-9)
-        speed = doubt.jump.most_speed if self._has_moved(current) else abs(doubt.jump.speed)
+        moved = value - pending.first
+        current = self.increments[-1]
+        age = max(pending.jump.before.t - current.began, 1e-9)
+        speed = pending.jump.most_speed if self._has_moved(current) else abs(pending.jump.speed)
         # At its fastest, the old load goes on with the root of time.
         could = 2 * speed * age * (math.sqrt(1 + since / age) - 1)
-        if abs(moved) < self.gauge.threshold + 1.5 * could:
+        if abs(moved) < self.gauge.threshold + _BEYOND_OLD_LOAD * could:
             return False
-        points = doubt.stretch.points()
-        halfway = min(points, key=lambda each: abs(each.t - doubt.stretch.began - since / 3))
-        return 0.05 < (value - halfway.value) / moved < 0.8
+        began, early = pending.increment.began, since / _EARLY_PART
+        then = min(pending.increment.points(), key=lambda each: abs(each.t - began - early))
+        return _STEADY[0] < (value - then.value) / moved < _STEADY[1]
 
-    def _settle(self, at: Point | None) -> None:
-        doubt, current = self._doubt, self.stretches[-1]
-        assert doubt and at
-        moved = abs(at.value - doubt.expected(at.t))
+    def _classify(self, at: Point | None) -> None:
+        pending, current = self._pending, self.increments[-1]
+        assert pending and at
+        moved = abs(at.value - pending.expected(at.t))
         if self._follows_dial and (
-            self._looks_like_load(doubt) or (doubt.settles and moved > self._least_load)
+            self._looks_like_load(pending) or (pending.settles and moved > self._least_load)
         ):
-            self._begin(doubt.stretch, doubt.jump.before)
+            self._begin(pending.increment, pending.jump.before)
             return
-        if self._is_zero(doubt):
-            cause = "zero"
-        elif doubt.settles:
-            cause = "load"
+        if self._is_zero(pending):
+            cause = Cause.ZERO
+        elif pending.settles:
+            cause = Cause.LOAD
         else:
-            cause = "gap" if doubt.jump.in_gap and moved < self._least_load else "knock"
-        is_real = abs(doubt.size) > (1 if cause == "zero" else 1.5) * self.gauge.threshold
-        if is_real and cause in ("zero", "knock"):
+            cause = Cause.GAP if pending.jump.in_gap and moved < self._least_load else Cause.KNOCK
+        is_real = (
+            abs(pending.size) > (1 if cause is Cause.ZERO else _REAL_KNOCK) * self.gauge.threshold
+        )
+        if is_real and cause in (Cause.ZERO, Cause.KNOCK):
             # Over a gap, the speed before it says too little of how far the specimen went.
-            size = doubt.first - doubt.jump.before.value if doubt.jump.in_gap else doubt.size
+            size = (
+                pending.first - pending.jump.before.value if pending.jump.in_gap else pending.size
+            )
             current.offset -= size
-        if is_real or (cause == "load" and moved > self._least_load):
-            self._note(Shift(doubt.stretch.began, doubt.size, cause))
-        for each in doubt.stretch.points():
-            current.track.add(each.t, each.value + current.offset, each.readings)
-        self._doubt = None
+        if is_real or (cause is Cause.LOAD and moved > self._least_load):
+            self._note(Shift(pending.increment.began, pending.size, cause))
+        for each in pending.increment.points():
+            current.thinned.add(each.t, each.value + current.offset, each.readings)
+        self._pending = None
 
-    def _looks_like_load(self, doubt: _Doubt) -> bool:
+    def _looks_like_load(self, pending: _UnclassifiedJump) -> bool:
         """For a jump that nothing follows, as in a sand, or after a gap that hid the settling."""
-        is_seating = len(self.stretches) == 1 and self.starts_seated
-        if self._is_zero(doubt) or abs(doubt.size) < self._least_load * (2.5 if is_seating else 1):
+        is_seating = len(self.increments) == 1 and self.starts_seated
+        least = self._least_load * (_FIRST_LOAD if is_seating else 1)
+        if self._is_zero(pending) or abs(pending.size) < least:
             return False
         index = self._steps_so_far()
-        is_too_far = abs(doubt.size) > _GAUGE_SET * (self._plan.height or 20.0)
-        if not index and is_too_far and not doubt.jump.in_gap and not doubt.settles:
+        is_too_far = abs(pending.size) > self._plan.settlement_of(_GAUGE_SET)
+        if not index and is_too_far and not pending.jump.in_gap and not pending.settles:
             return False
         change, last_change = self._plan.stress_change(index), self._plan.stress_change(index - 1)
         if index and change and last_change:
-            current = self.stretches[-1]
+            current = self.increments[-1]
             start = (current.before or current.points()[0]).value
-            went = doubt.jump.before.value + current.offset - start
-            if went * last_change * doubt.size * change < 0:
+            went = pending.jump.before.value + current.offset - start
+            if went * last_change * pending.size * change < 0:
                 return False
         elif index:
             return False
-        return not index or self._is_due(doubt) or doubt.jump.in_gap or self._is_instant_soil()
+        return not index or self._is_due(pending) or pending.jump.in_gap or self._is_instant_soil()
 
     def _is_instant_soil(self) -> bool:
-        current = self.stretches[-1]
-        if not current.before or not current.track.closed:
+        current = self.increments[-1]
+        if not current.before or not current.thinned.closed:
             return False
-        return abs(current.movement()) < abs(current.track.closed[0].value - current.before.value)
+        return abs(current.movement()) < abs(current.thinned.closed[0].value - current.before.value)
 
-    def _is_due(self, doubt: _Doubt) -> bool:
-        age = doubt.stretch.began - self.stretches[-1].began
+    def _is_due(self, pending: _UnclassifiedJump) -> bool:
+        age = pending.increment.began - self.increments[-1].began
         is_open = not self._steps_so_far() or self._plan.ends_with_primary
-        return is_open or age > 0.8 * (self._plan.duration or 0)
+        return is_open or age > _DUE * (self._plan.test.step_duration or 0)
 
     def _steps_so_far(self) -> int:
-        is_step = not self.starts_seated and self._has_moved(self.stretches[0])
-        return len(self.stretches) - 1 + is_step
+        is_step = not self.starts_seated and self._has_moved(self.increments[0])
+        return len(self.increments) - 1 + is_step
 
-    def _replace_announced(self, doubt: _Doubt) -> None:
+    def _replace_announced(self, pending: _UnclassifiedJump) -> None:
         """The wait between the announcement and the load belongs to the step before."""
-        announced = self.stretches.pop()
-        previous = self.stretches[-1]
-        doubt.stretch.told, doubt.stretch.stress = announced.told, announced.stress
-        self.stretches.append(doubt.stretch)
+        announced = self.increments.pop()
+        previous = self.increments[-1]
+        pending.increment.stated, pending.increment.stress = announced.stated, announced.stress
+        self.increments.append(pending.increment)
         if self._follows_dial:
-            waited = doubt.jump.before
+            waited = pending.jump.before
             previous.last = Point(waited.t, waited.value + announced.offset + previous.offset)
-        self._doubt = None
+        self._pending = None
 
-    def _begin(self, stretch: Stretch, end: Point | None) -> None:
-        previous = self.stretches[-1]
+    def _begin(self, increment: LoadIncrement, end: Point | None) -> None:
+        previous = self.increments[-1]
         previous.last = end and Point(end.t, end.value + previous.offset)
         # Past the limit the newest step gives way to the next, and the result says so.
-        self.stretches[MOST_STEPS + 1 :] = []
-        self.stretches.append(stretch)
-        self._doubt = None
+        self.increments[MOST_STEPS + 1 :] = []
+        self.increments.append(increment)
+        self._pending = None
 
     def _take_zero(self, t: float, value: float) -> None:
         self._was_zeroed = False
         self.close()
-        if before := self._watch.latest():
-            self.stretches[-1].offset -= value - before.value
-            self._note(Shift(t, value - before.value, "zero"))
-            self._watch = Watch()
+        if before := self._detector.latest():
+            self.increments[-1].offset -= value - before.value
+            self._note(Shift(t, value - before.value, Cause.ZERO))
+            self._detector = JumpDetector()
 
     def _note(self, shift: Shift) -> None:
         self.shifts.append(shift)
         if len(self.shifts) > _MOST_SHIFTS:
             self.shifts.remove(min(self.shifts, key=lambda each: abs(each.size)))
+
+
+class StressColumn:
+    """Begins a step where the stress changes. It may be typed, or a load cell's, with noise."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._is_heeded = not plan.test.load_times
+        self._last = self._noise = 0.0
+        self._count = self._readings = 0
+
+    def follow(self, loads: LoadDetector, t: float, stress: float, last_read: float | None) -> None:
+        if not loads.increments:
+            loads.increments.append(LoadIncrement(t, stated=(0.0, t)))
+        current = loads.increments[-1]
+        level = stress if current.stress is None else current.stress
+        if abs(stress - level) > _STRESS_CHANGE.largest(level, self._noise):
+            is_rising = self._readings < _RISING_READINGS and t - current.began < _RISING_FOR
+            if self._is_heeded and not (is_rising and len(loads.increments) > 1):
+                loads.announce(t, earliest=last_read)
+                current = loads.increments[-1]
+            level, self._readings = stress, 0
+        elif self._readings:
+            self._count = min(self._count + 1, _STRESS_MEMORY)
+            self._noise += (abs(stress - self._last) - self._noise) / self._count
+        self._readings += 1
+        current.stress = level + (stress - level) / self._readings
+        self._last = stress

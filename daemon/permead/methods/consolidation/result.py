@@ -8,18 +8,14 @@ from permead.methods.method import Family
 from permead.methods.specimen import SpecimenRow
 from permead.results import Judged, Result
 
+Construction = Literal["root", "log"]
+Pick = Literal[
+    "zero_time_s", "straight_from_s", "straight_to_s", "secondary_from_s", "t90_s", "t50_s"
+]
+
 
 class RingSpecimen(SpecimenRow):
     solids_height_m: float | None
-
-
-class PickedTimes(TypedDict, total=False):
-    zero_time_s: float
-    straight_from_s: float
-    straight_to_s: float
-    secondary_from_s: float
-    t90_s: float
-    t50_s: float
 
 
 class RootTimeDrawing(TypedDict):
@@ -73,13 +69,13 @@ class StepRates(TypedDict):
     c_alpha: float | None
     c_alpha_strain: float | None
     k_m_s: float | None
-    k_from: Literal["root", "log"] | None
+    k_from: Construction | None
 
 
 class StepDrawings(TypedDict):
     """What the plots need. Settlements are the dial's, from the start of the step."""
 
-    picks: PickedTimes
+    picks: dict[Pick, float]
     root_time: RootTimeDrawing | None
     log_time: LogTimeDrawing | None
     readings: StepReadings | None
@@ -144,3 +140,10 @@ class ConsolidationResult(Figures, Result):
 CONSOLIDATION = Family(
     "consolidation", ConsolidationResult, lambda result: result["compression_index"]
 )
+
+
+def permeability_points(steps: list[StepRow]) -> tuple[list[float], list[float]]:
+    """The mean void ratio and the k of each step that has them."""
+    found = [(each["void_ratio_before"], each["void_ratio"], each["k_m_s"]) for each in steps]
+    known = [((after + before) / 2, k) for before, after, k in found if before and after and k]
+    return [e for e, _ in known], [k for _, k in known]

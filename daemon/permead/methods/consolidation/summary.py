@@ -6,18 +6,35 @@ from statistics import median
 
 import numpy as np
 
+from permead.datasheet import scaled
 from permead.methods.consolidation import checks
 from permead.methods.consolidation.compression import compression
 from permead.methods.consolidation.dial import Measured, Step
-from permead.methods.consolidation.plan import Plan, StepPicks
+from permead.methods.consolidation.keys import NO_PICKS, StepPicks
+from permead.methods.consolidation.plan import Plan
+from permead.methods.consolidation.result import (
+    Figures,
+    PermeabilityLine,
+    Pick,
+    StepDrawings,
+    StepRates,
+    StepRow,
+    StepVolume,
+    permeability_points,
+)
 from permead.methods.consolidation.timing import Timing, Timings
 from permead.methods.findings import Finding, judged
 from permead.physics.terzaghi import T50, T90
 from permead.physics.water import GRAVITY, NOMINAL_DENSITY
-from permead.records import Document
 
 _WATER = GRAVITY * NOMINAL_DENSITY / 1000
 """Its unit weight, in kN/m³."""
+_FEW_POINTS, _LAST_POINTS, _COMES_BACK = 8, 3, 0.2
+"""With more points, the last three may be back from the middle third by this share. Empirical."""
+_CREEP_FROM = 2.9
+"""The time factor from which what is left of primary consolidation is under 0.1 %."""
+_CK_STEPS, _CK_VOIDS, _CK_CORRELATION = 3, 1e-3, 0.7
+"""Ck needs a step to spare, void ratios that differ as printed, and half the variance explained."""
 
 
 @dataclass(frozen=True)
@@ -33,37 +50,39 @@ class _State:
 
 def summarise(
     plan: Plan, measured: Measured, timings: Timings, is_running: bool = False
-) -> Document:
+) -> Figures:
     findings = list(measured.findings)
     state = _settled(
         _State(0.0, plan.height, plan.void_ratio),
         measured.seating_stress,
         measured.seating - plan.deflection(measured.seating_stress),
     )
-    rows: list[Document] = []
+    rows: list[StepRow] = []
     for number, step in enumerate(measured.steps, start=1):
         row, state, found = _row(plan, number, step, state, rows, measured.threshold, timings)
         rows.append(row)
         findings += found
     path = [
-        (row["stress_kpa"], row["void_ratio"])
+        (stress, voids)
         for row in rows
-        if None not in (row["stress_kpa"], row["void_ratio"]) and not row["in_progress"]
+        if (stress := row["stress_kpa"]) is not None
+        and (voids := row["void_ratio"]) is not None
+        and not row["in_progress"]
     ]
-    curve, found = compression(path, plan.curve_picks)
+    curve, found = compression(path, plan.picks)
     findings += [] if is_running else found
     findings += checks.of_test(plan, rows, is_running)
     specimen = plan.specimen
     if specimen["void_ratio"] is None and rows and rows[0]["stress_kpa"] == 0:
         specimen = specimen | {"void_ratio": rows[0]["void_ratio"]}
     has_result = len(path) > 1 or any(
-        row[key] for row in rows for key in ("cv_root_m2_s", "cv_log_m2_s", "mv_m2_kn")
+        row["cv_root_m2_s"] or row["cv_log_m2_s"] or row["mv_m2_kn"] for row in rows
     )
     return {
         "specimen": specimen,
-        "drainage": plan.drainage,
-        "dial": {1: "up", -1: "down", None: None}[measured.sign],
-        "deflection_corrected": bool(plan.deflections),
+        "drainage": plan.test.drainage,
+        "dial": None if measured.sign is None else "up" if measured.sign > 0 else "down",
+        "deflection_corrected": bool(plan.test.deflection),
         "seating_stress_kpa": measured.seating_stress,
         "seating_settlement_mm": measured.seating,
         "planned_steps": len(plan.stresses) or None,
@@ -87,10 +106,10 @@ def _row(
     number: int,
     step: Step,
     before: _State,
-    rows: list[Document],
+    rows: list[StepRow],
     threshold: float,
     timings: Timings,
-) -> tuple[Document, _State, list[Finding]]:
+) -> tuple[StepRow, _State, list[Finding]]:
     if step.settlement is None:
         solids = plan.height and plan.void_ratio and plan.height / (1 + plan.void_ratio)
         voids = step.void_ratio or 0.0
@@ -101,7 +120,7 @@ def _row(
     change = None if step.stress is None or before.stress is None else step.stress - before.stress
     strain = _strain(before, after)
     is_unloading = change is not None and change < 0
-    picks = plan.picks.get(number, StepPicks())
+    picks = plan.picks.steps.get(number, NO_PICKS)
     swells = _swells(step, strain, threshold)
     timing = None
     if step.readings and step.readings.points:
@@ -112,9 +131,9 @@ def _row(
         after = _State(step.stress, None, None, is_known=False)
         strain = None
     height = before.height and after.height and (before.height + after.height) / 2
-    path = height and height / (2000 if plan.drainage == "double" else 1000)
+    path = height and height / (2000 if plan.test.drainage == "double" else 1000)
     mv = strain / change if strain is not None and change and strain / change > 0 else None
-    row = {
+    volume: StepVolume = {
         "step": number,
         "stress_kpa": step.stress,
         "unloading": is_unloading,
@@ -129,7 +148,7 @@ def _row(
         "drainage_path_m": path,
         "mv_m2_kn": None if step.in_progress else mv,
     }
-    row |= _rates(plan, row, timing, picks) | _drawing(timing, picks)
+    row: StepRow = {**volume, **_rates(plan, volume, timing, picks), **_drawings(timing, picks)}
     findings = [fault] if fault and before.is_known else []
     if after.is_known:
         findings += checks.of_step(row, step, timing, picks, swells, strain, change)
@@ -138,13 +157,15 @@ def _row(
 
 def _swells(step: Step, strain: float | None, threshold: float) -> bool:
     """Also where the specimen first gave way under the load, and then came back."""
-    if step.readings and len(step.readings.points) > 8:
+    if step.readings and len(step.readings.points) > _FEW_POINTS:
         values = [each.value for each in step.readings.points]
         third = len(values) // 3
-        back = median(values[third : 2 * third]) - median(values[-3:])
-        if back > max(threshold, 0.2 * abs(values[-1])):
+        back = median(values[third : 2 * third]) - median(values[-_LAST_POINTS:])
+        if back > max(threshold, _COMES_BACK * abs(values[-1])):
             return True
-    return step.settlement < -threshold if step.settlement is not None else (strain or 0) < -1e-4
+    if step.settlement is None:
+        return (strain or 0) < -checks.LEAST_STRAIN
+    return step.settlement < -threshold
 
 
 def _strain(before: _State, after: _State) -> float | None:
@@ -153,21 +174,21 @@ def _strain(before: _State, after: _State) -> float | None:
     return 1 - after.height / before.height if before.height and after.height else None
 
 
-def _rates(plan: Plan, row: Document, timing: Timing | None, picks: StepPicks) -> Document:
+def _rates(plan: Plan, row: StepVolume, timing: Timing | None, picks: StepPicks) -> StepRates:
     root, log, tail = (timing.root, timing.log, timing.secondary) if timing else (None, None, None)
     errors = timing.errors if timing else {}
     t90, t50 = picks.t90 or (root and root.t90), picks.t50 or (log and log.t50)
     path, mv = row["drainage_path_m"], row["mv_m2_kn"]
     cv_root = T90 * path**2 / t90 if path and t90 else None
     cv_log = T50 * path**2 / t50 if path and t50 else None
-    cv, k_from = (cv_log, "log") if cv_log else (cv_root, "root")
+    cv = cv_log or cv_root
     creep = None
     if timing and timing.curve and tail and plan.height and path:
-        is_clear = picks.secondary_from or tail.first >= 2.9 * timing.curve.fit.scale
+        is_clear = picks.secondary_from or tail.first >= _CREEP_FROM * timing.curve.fit.scale
         creep = max(0.0, tail.slope) / plan.height if is_clear else None
     voids = plan.void_ratio
     return {
-        "consolidation_pct": timing and timing.degree and 100 * timing.degree,
+        "consolidation_pct": scaled(timing.degree, 100) if timing else None,
         "t90_s": t90,
         "t50_s": t50,
         "cv_root_m2_s": cv_root,
@@ -177,15 +198,22 @@ def _rates(plan: Plan, row: Document, timing: Timing | None, picks: StepPicks) -
         "c_alpha": None if creep is None or voids is None else creep * (1 + voids),
         "c_alpha_strain": creep,
         "k_m_s": cv * mv * _WATER if cv and mv else None,
-        "k_from": k_from if cv and mv else None,
+        "k_from": ("log" if cv_log else "root") if cv and mv else None,
     }
 
 
-def _drawing(timing: Timing | None, picks: StepPicks) -> Document:
-    """What the plots need. Settlements are the dial's, from the start of the step."""
+def _drawings(timing: Timing | None, picks: StepPicks) -> StepDrawings:
     root, log = (timing.root, timing.log) if timing else (None, None)
+    picked: dict[Pick, float | None] = {
+        "zero_time_s": picks.zero_time,
+        "straight_from_s": picks.straight_from,
+        "straight_to_s": picks.straight_to,
+        "secondary_from_s": picks.secondary_from,
+        "t90_s": picks.t90,
+        "t50_s": picks.t50,
+    }
     return {
-        "picks": {f"{key}_s": each for key, each in picks._asdict().items() if each is not None},
+        "picks": {key: each for key, each in picked.items() if each is not None},
         "root_time": root
         and {
             "d0_mm": root.line.intercept,
@@ -205,21 +233,20 @@ def _drawing(timing: Timing | None, picks: StepPicks) -> Document:
             "secondary_mm_per_cycle": log.tail.slope,
             "secondary_s": [log.tail.first, log.tail.last],
         },
-        "readings": timing
-        and {
+        "readings": None
+        if timing is None
+        else {
             "time_s": [float(f"{each:.6g}") for each in timing.t],
             "settlement_mm": [round(float(each), 5) for each in timing.y],
         },
     }
 
 
-def _permeability_line(rows: list[Document]) -> Document | None:
-    """log k against each step's mean void ratio. `index` is Ck, the fall in e for a tenth of k."""
-    used = [row for row in rows if row["k_m_s"] and row["void_ratio"] and row["void_ratio_before"]]
-    e = [(row["void_ratio"] + row["void_ratio_before"]) / 2 for row in used]
-    if len(used) < 3 or np.ptp(e) < 1e-3:
+def _permeability_line(rows: list[StepRow]) -> PermeabilityLine | None:
+    e, k = permeability_points(rows)
+    if len(e) < _CK_STEPS or np.ptp(e) < _CK_VOIDS:
         return None
-    log_k = [math.log10(row["k_m_s"]) for row in used]
+    log_k = [math.log10(each) for each in k]
     slope, intercept = map(float, np.polyfit(e, log_k, 1))
-    is_trend = slope > 1e-6 and np.corrcoef(e, log_k)[0, 1] > 0.7
+    is_trend = slope > 1e-6 and np.corrcoef(e, log_k)[0, 1] > _CK_CORRELATION
     return {"slope": slope, "intercept": intercept, "index": 1 / slope} if is_trend else None

@@ -14,15 +14,43 @@ from permead.methods.consolidation.constructions import (
     Refusal,
     RootTime,
 )
-from permead.methods.consolidation.curve import Curve, Readings, misread, scatter
-from permead.methods.consolidation.plan import StepPicks
-from permead.methods.consolidation.zero_time import FEWEST_READINGS, Zero, find_zero
+from permead.methods.consolidation.curve import (
+    FEWEST_READINGS,
+    Curve,
+    Readings,
+    is_creep,
+    misread,
+    scatter,
+)
+from permead.methods.consolidation.keys import NO_PICKS, StepPicks
+from permead.methods.consolidation.result import Construction
+from permead.methods.consolidation.tolerance import Tolerance
+from permead.methods.consolidation.zero_time import Zero, find_zero
 from permead.physics.terzaghi import T50, T90, Array, degree, fit_curve
 
-_TRIES = 24
 _TOO_FAST = "the settlement was mostly over by the first reading, as in a sand or a silt"
-_HOPELESS = 0.3
-"""A time whose 95 % error is above this is not given."""
+_MOVED_FAR = 0.5
+"""Of the first reading's time. A zero that was moved back by this explains why none is earlier."""
+_NO_SETTLING, _LEAST_JUMP, _LEAST_SETTLING = 12, 0.02, 20
+"""Under 12 standard deviations after a jump of 0.02 mm is too fast; under 20 is too little."""
+_STILL, _STILL_READINGS, _STILL_SPAN = 3, 2, 1.3
+"""A stuck dial keeps within 3 standard deviations, for 2 readings and this factor in time."""
+_STUCK_AFTER, _STUCK_SHORT_BY = 60, Tolerance(share=0.05, noises=30)
+"""It had moved by 60 standard deviations, and stops this far short of its curve. Empirical."""
+_MISFIT, _HEAVE = Tolerance(share=0.02, noises=2), Tolerance(share=0.1, noises=4)
+"""How far a consolidation curve may be from the theory, and rise above its start. Empirical."""
+_MOSTLY_OVER, _STILL_PRIMARY = 0.6, 0.18
+"""Shares of the settlement: by the first reading, and in the last doubling (0.29 with √t)."""
+_BOW, _BOW_SEEN_AT = Tolerance(share=0.15, noises=3.5), 0.3
+"""How far the early line may bow for its rise, once this time factor shows where it ends."""
+_GOES_BACK = 4
+"""Standard deviations by which noise alone takes a reading back from the furthest so far."""
+_COPIES, _ENOUGH_COPIES, _COVERAGE = 24, 0.7, 2.2
+"""Of the curve, and the share that must give a time. Student's 95 % factor, rounded up."""
+_FINE_NOISE, _FLAWLESS = 0.5, (0.002, 10)
+"""Noise under half a division is rounding. A flawless curve spans these time factors or more."""
+_GREATEST_ERROR = 0.3
+"""At 95 %. A time that is less sure is not given."""
 
 
 @dataclass
@@ -35,19 +63,22 @@ class Timing:
     root: RootTime | None = None
     log: LogTime | None = None
     secondary: Line | None = None
-    errors: dict[str, float] = field(default_factory=dict)
-    """By construction, `root` or `log`: relative, at 95 %, from noise and the readings' spacing."""
-    refusals: dict[str, Refusal] = field(default_factory=dict)
+    errors: dict[Construction, float] = field(default_factory=dict)
+    """Relative, at 95 %, from noise and the readings' spacing."""
+    refusals: dict[Construction, Refusal] = field(default_factory=dict)
     misread: list[float] = field(default_factory=list)
     stuck_at: float | None = None
     degree: float | None = None
     """Of consolidation, at the last reading."""
 
-    def creep_bias(self) -> dict[str, float]:
+    def creep_bias(self) -> dict[Construction, float]:
         """How far each construction's cv is from that of the theory with creep fitted."""
         if not self.curve:
             return {}
-        scales = {"root": self.root and self.root.t90 / T90, "log": self.log and self.log.t50 / T50}
+        scales: dict[Construction, float | None] = {
+            "root": self.root and self.root.t90 / T90,
+            "log": self.log and self.log.t50 / T50,
+        }
         return {name: self.curve.fit.scale / each - 1 for name, each in scales.items() if each}
 
 
@@ -72,9 +103,9 @@ def time_step(readings: Readings, picks: StepPicks, compresses: bool) -> Timing:
     wrong_times = t[wrong]
     t, y, counts = (np.delete(each, wrong) for each in (t, y, counts))
     if not len(t):
-        zero = Zero(max(readings.told, default=0.0), 0.0)
+        zero = Zero(max(readings.stated, default=0.0), 0.0)
     elif picks.zero_time is None:
-        zero = find_zero(t, way * y, readings.told, readings.resolution)
+        zero = find_zero(t, way * y, readings.stated, readings.resolution)
     else:
         zero = Zero(float(t[0]) + picks.zero_time, 0.0)
     after = t > zero.t
@@ -83,14 +114,14 @@ def time_step(readings: Readings, picks: StepPicks, compresses: bool) -> Timing:
         try:
             _construct(timing, counts[after], readings.resolution, picks)
         except CannotTellError as cause:
-            timing.refusals = dict.fromkeys(("root", "log"), _real_cause(cause.refusal, timing))
+            timing.refusals["root"] = timing.refusals["log"] = _real_cause(cause.refusal, timing)
     return timing
 
 
 def _real_cause(refusal: Refusal, timing: Timing) -> Refusal:
     """Early readings seem to be missing where the zero was moved to long before them."""
     early = -timing.zero.moved_by
-    if refusal.code != "too-few-readings" or not len(timing.t) or early < timing.t[0] / 2:
+    if refusal.code != "too-few-readings" or not len(timing.t) or early < _MOVED_FAR * timing.t[0]:
         return refusal
     reason = (
         f"the readings fit only a load that landed {early:.3g} s before the stated time, so that "
@@ -105,34 +136,36 @@ def _construct(timing: Timing, counts: Array, resolution: float, picks: StepPick
         raise CannotTellError("too-few-readings", f"only {len(t)} readings follow the load")
     curve = Curve(t, y, fit_curve(t, y))
     noise = scatter(curve, counts)
-    blur = max(float(np.median(noise)), resolution / 12**0.5, 1e-6)
-    timing.stuck_at = _stuck_at(t, y, blur)
+    sigma = max(float(np.median(noise)), resolution / 12**0.5, 1e-6)
+    timing.stuck_at = _stuck_at(t, y, sigma)
     if timing.stuck_at is not None:
         raise CannotTellError("gauge-stuck", "the dial stopped dead")
-    if y.max() - y[0] < 12 * blur and y[0] > max(12 * blur, 0.02):
+    if y.max() - y[0] < _NO_SETTLING * sigma and y[0] > max(_NO_SETTLING * sigma, _LEAST_JUMP):
         raise CannotTellError("too-fast", _TOO_FAST)
-    if np.ptp(y) < 20 * blur:
+    if np.ptp(y) < _LEAST_SETTLING * sigma:
         reason = f"the dial moved by only {np.ptp(y):.3f} mm, too little for its resolution"
         raise CannotTellError("low-resolution", reason)
     if not (picks.straight_from or picks.straight_to):
-        _check_shape(curve, noise, blur)
+        _check_shape(curve, noise, sigma)
     timing.curve = curve
     timing.degree = float(degree(t[-1:] / curve.fit.scale)[0])
     with suppress(CannotTellError):
         timing.secondary = constructions.secondary_line(curve, picks)
 
-    tries = _tries(curve, noise, resolution, timing.zero.error)
+    copies = _copies(curve, noise, resolution, timing.zero.error)
     try:
         root = constructions.root_time(curve, picks)
-        timing.errors["root"] = _error(curve, tries, lambda c: constructions.root_time(c, picks)[0])
+        timing.errors["root"] = _error(
+            curve, copies, lambda c: constructions.root_time(c, picks)[0]
+        )
         timing.root = root
     except CannotTellError as cause:
         timing.refusals["root"] = cause.refusal
     try:
         log = constructions.log_time(curve, picks)
-        error = _error(curve, tries, lambda c: constructions.log_time(c, picks)[0])
-        error += _wander(curve, log, blur)
-        if error > _HOPELESS:
+        error = _error(curve, copies, lambda c: constructions.log_time(c, picks)[0])
+        error += _tail_error(curve, log, sigma)
+        if error > _GREATEST_ERROR:
             reason = "the last readings stray too far from a line to draw the final tangent"
             raise CannotTellError("no-end-of-primary", reason)
         timing.errors["log"], timing.log = error, log
@@ -140,43 +173,44 @@ def _construct(timing: Timing, counts: Array, resolution: float, picks: StepPick
         timing.refusals["log"] = cause.refusal
 
 
-def _stuck_at(t: Array, y: Array, blur: float) -> float | None:
+def _stuck_at(t: Array, y: Array, sigma: float) -> float | None:
     """When the dial froze although the readings before promised much more settlement."""
-    moving = np.flatnonzero(np.abs(y - y[-1]) > 3 * blur)
+    moving = np.flatnonzero(np.abs(y - y[-1]) > _STILL * sigma)
     count = int(moving[-1]) + 1 if len(moving) else 0
-    if not FEWEST_READINGS <= count <= len(t) - 2 or t[-1] < 1.3 * t[count]:
+    if not FEWEST_READINGS <= count <= len(t) - _STILL_READINGS or t[-1] < _STILL_SPAN * t[count]:
         return None
     fit = fit_curve(t[:count], y[:count], creeps=False)
-    promised = fit.at(t[-1:])[0] - y[-1]
-    is_sure = fit.misfit < 0.02 * np.ptp(y) + 2 * blur and np.ptp(y) > 60 * blur
-    return float(t[count]) if is_sure and promised > 30 * blur + 0.05 * np.ptp(y) else None
+    promised, seen = fit.at(t[-1:])[0] - y[-1], float(np.ptp(y))
+    is_sure = fit.misfit < _MISFIT.total(seen, sigma) and seen > _STUCK_AFTER * sigma
+    return float(t[count]) if is_sure and promised > _STUCK_SHORT_BY.total(seen, sigma) else None
 
 
-def _check_shape(curve: Curve, noise: Array, blur: float) -> None:
+def _check_shape(curve: Curve, noise: Array, sigma: float) -> None:
     fit, seen = curve.fit, float(np.ptp(curve.y))
-    if fit.primary < 1.5 * fit.creep or fit.primary <= 0:
-        if curve.y[0] > 0.6 * curve.y[-1]:
+    if is_creep(fit) or fit.primary <= 0:
+        if curve.y[0] > _MOSTLY_OVER * curve.y[-1]:
             raise CannotTellError("too-fast", _TOO_FAST)
-        if curve.y[-1] - np.interp(curve.t[-1] / 2, curve.t, curve.y) > 0.18 * seen:
+        if curve.y[-1] - np.interp(curve.t[-1] / 2, curve.t, curve.y) > _STILL_PRIMARY * seen:
             raise CannotTellError("primary-unfinished", "the readings end in primary consolidation")
         reason = (
             "the curve is creep with no clear primary part, as in a peat, under a small load "
             "increment, or where primary was over before the first reading"
         )
         raise CannotTellError("no-straight-part", reason)
-    if fit.misfit > 0.02 * seen + 2 * blur or curve.y.min() < -0.1 * seen - 4 * blur:
+    if fit.misfit > _MISFIT.total(seen, sigma) or curve.y.min() < -_HEAVE.total(seen, sigma):
         reason = (
             "the readings do not follow a consolidation curve; the load may have changed, the "
             "dial may have been moved, or the specimen may swell"
         )
         raise CannotTellError("no-straight-part", reason)
-    chosen = constructions.straight_part(curve, StepPicks())
-    if len(chosen) >= 3 and curve.t[-1] > 0.3 * fit.scale:
+    chosen = constructions.straight_part(curve, NO_PICKS)
+    if len(chosen) >= constructions.LINE_READINGS and curve.t[-1] > _BOW_SEEN_AT * fit.scale:
         x, y = np.sqrt(curve.t[chosen]), curve.y[chosen]
         x = (x - x[0]) / (x[-1] - x[0]) - 0.5
         solve = np.linalg.pinv(np.vander(x, 3))
         bow, rise, _ = solve @ y
-        if abs(bow) > 0.15 * abs(rise) + 3.5 * np.linalg.norm(solve[0] * noise[chosen].clip(blur)):
+        error = float(np.linalg.norm(solve[0] * noise[chosen].clip(sigma)))
+        if abs(bow) > _BOW.total(abs(rise), error):
             reason = (
                 "the early readings bend against root time, as with gas in the specimen, a "
                 "clogged porous stone or a load that went on slowly"
@@ -184,47 +218,48 @@ def _check_shape(curve: Curve, noise: Array, blur: float) -> None:
             raise CannotTellError("no-straight-part", reason)
 
 
-def _wander(curve: Curve, log: LogTime, blur: float) -> float:
+def _tail_error(curve: Curve, log: LogTime, sigma: float) -> float:
     """What t50 owes to a final tangent through readings that wander, as with the temperature."""
-    tail, chosen = log.tail, curve.t >= 0.999 * log.tail.first
+    tail, chosen = log.tail, curve.t >= (1 - constructions.ROUNDING) * log.tail.first
     y = curve.y[chosen]
     off = y - tail.intercept - tail.slope * np.log10(curve.t[chosen])
-    back = max(0.0, float((np.maximum.accumulate(y) - y).max()) - 4 * blur)
-    size = 2 * np.sqrt(max(0.0, np.mean(off**2) - blur**2)) + back / 2
+    back = max(0.0, float((np.maximum.accumulate(y) - y).max()) - _GOES_BACK * sigma)
+    size = 2 * np.sqrt(max(0.0, np.mean(off**2) - sigma**2)) + back / 2
     lever = 1 + 2 * max(0, np.log(tail.first / log.t100)) / np.log(tail.last / tail.first)
     return float(2 * size * lever / (log.d100 - log.d0))
 
 
-def _tries(curve: Curve, noise: Array, resolution: float, zero_error: float) -> list[Curve]:
+def _copies(curve: Curve, noise: Array, resolution: float, zero_error: float) -> list[Curve]:
     """The fitted curve read again and again by the same gauge, at the same times."""
     random = np.random.Generator(np.random.PCG64(0))
-    is_stepped = resolution > 0 and np.median(noise) < resolution / 2
-    tries = []
-    for _ in range(_TRIES):
+    is_stepped = resolution > 0 and np.median(noise) < _FINE_NOISE * resolution
+    copies = []
+    for _ in range(_COPIES):
         late = zero_error * random.standard_normal()
         y = curve.fit.at(curve.t + late)
         wobble = np.sqrt(np.maximum(0, noise**2 - is_stepped * resolution**2 / 12))
         y = y + wobble * random.standard_normal(len(y))
         if is_stepped:
             y = resolution * np.round(y / resolution + random.random())
-        tries.append(Curve(curve.t, y, fit_curve(curve.t, y, near=curve.fit)))
-    return tries
+        copies.append(Curve(curve.t, y, fit_curve(curve.t, y, near=curve.fit)))
+    return copies
 
 
-def _error(curve: Curve, tries: list[Curve], construct: Callable[[Curve], float]) -> float:
+def _error(curve: Curve, copies: list[Curve], construct: Callable[[Curve], float]) -> float:
     """Against the same construction on flawless readings that go on for long enough."""
-    t = np.geomspace(0.002, max(10, curve.t[-1] / curve.fit.scale), 100) * curve.fit.scale
+    first, last = _FLAWLESS
+    t = np.geomspace(first, max(last, curve.t[-1] / curve.fit.scale), 100) * curve.fit.scale
     times = []
-    for each in (Curve(t, curve.fit.at(t), curve.fit), *tries):
+    for each in (Curve(t, curve.fit.at(t), curve.fit), *copies):
         with suppress(CannotTellError):
             times.append(construct(each))
         if not times:
             break
     error = np.inf
-    if len(times) > 0.7 * _TRIES:
+    if len(times) > _ENOUGH_COPIES * _COPIES:
         off = np.log(np.array(times[1:]) / times[0])
-        error = float(abs(off.mean()) + 2.2 * off.std())
-    if error > _HOPELESS:
+        error = float(abs(off.mean()) + _COVERAGE * off.std())
+    if error > _GREATEST_ERROR:
         reason = "the readings are too coarse, too noisy or too few to fix it within 30 %"
         raise CannotTellError("low-resolution", reason)
     return error

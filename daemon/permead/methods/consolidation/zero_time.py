@@ -4,9 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from permead.methods.consolidation.curve import FEWEST_READINGS
+from permead.methods.consolidation.tolerance import Tolerance
 from permead.physics.terzaghi import Array, Fit, degree, fit_curve
 
-FEWEST_READINGS = 5
+_MOVED, _FIRST_READINGS = Tolerance(share=0.03, divisions=2.5, noises=8), 12
+"""The dial has surely moved. The noise is how far the first readings go back. Empirical."""
+_EARLIEST, _EXTRA_READINGS = 0.3, 2
+"""Zeros are tried as far back as this time factor, on the fewest readings and two more."""
+_ROUNDS, _SETTLED = 3, Tolerance(share=1e-3, noises=0.5)
+"""Zero and curve are fitted in turn, until it moves by this of the time scale or of its error."""
+_FLAWS = 2e-4
+"""Of the settlement: how well the theory can fit at best. Empirical."""
+_WORSE_BY, _WORSE_VARIANCES = 1.0, 30
+"""A stated time stands until its squares are twice the best, and 30 variances above it."""
 
 
 class Zero(NamedTuple):
@@ -14,25 +25,24 @@ class Zero(NamedTuple):
     error: float
     """A standard deviation."""
     moved_by: float = 0.0
-    """From the time that was told, where the readings rule that one out."""
+    """From the time that was stated, where the readings rule that one out."""
 
 
-def find_zero(t: Array, y: Array, told: tuple[float, ...], resolution: float) -> Zero:
-    """`y` is 0 under the load before. A told time stands unless the readings speak against it."""
-    wobble = float(np.median(np.maximum(0, -np.diff(y[:12])))) if len(y) > 1 else 0.0
-    is_moved = y > max(0.03 * y.max(), 2.5 * resolution, 8 * wobble)
+def find_zero(t: Array, y: Array, stated: tuple[float, ...], resolution: float) -> Zero:
+    """`y` is 0 under the load before. A stated time stands unless the readings speak against it."""
+    wobble = float(np.median(np.maximum(0, -np.diff(y[:_FIRST_READINGS])))) if len(y) > 1 else 0.0
+    is_moved = y > _MOVED.largest(y.max(), wobble, resolution)
     first = int(is_moved.argmax())
     moved_at, still_at = t[first], t[max(0, first - 1)]
-    possible = [each for each in told if each <= moved_at]
+    possible = [each for each in stated if each <= moved_at]
     zero = Zero(max(possible) if possible else float(t[0] + t[min(1, first)]) / 2, 0.0)
     if not is_moved.any() or (t > moved_at).sum() < FEWEST_READINGS - 1:
         return zero
-    fit = None
-    for _ in range(3):
+    for _ in range(_ROUNDS):
         after = t > zero.t
         fit = fit_curve(t[after] - zero.t, y[after])
         step = max(moved_at - still_at, t[first + 1] - moved_at, 1e-6)
-        reach = max(moved_at - min(t[0], *told, moved_at) + 0.3 * fit.scale, step)
+        reach = max(moved_at - min(t[0], *stated, moved_at) + _EARLIEST * fit.scale, step)
         near = min(step, max(t[first + 1] - moved_at, 1e-6))
         times = np.unique(
             np.r_[
@@ -42,16 +52,17 @@ def find_zero(t: Array, y: Array, told: tuple[float, ...], resolution: float) ->
             ]
         )
         times = times[times < moved_at]
-        used = max(first + FEWEST_READINGS + 2, int((t < zero.t + fit.scale).sum()))
+        fewest = first + FEWEST_READINGS + _EXTRA_READINGS
+        used = min(len(t), max(fewest, int((t < zero.t + fit.scale).sum())))
         squares = _squares(t[:used], y[:used], np.r_[times, possible], fit, zero.t)
-        floor = min(used, len(t)) * (resolution**2 / 12 + (2e-4 * y.max()) ** 2)
-        found = _likeliest(times, np.array(possible), squares, floor, min(used, len(t)))
-        is_settled = abs(found.t - zero.t) <= max(found.error / 2, 1e-3 * fit.scale)
+        floor = used * (resolution**2 / 12 + (_FLAWS * y.max()) ** 2)
+        found = _likeliest(times, np.array(possible), squares, floor, used)
+        is_settled = abs(found.t - zero.t) <= _SETTLED.largest(fit.scale, found.error)
         zero = found
         if is_settled:
             break
-    if told and zero.t not in told:
-        return zero._replace(moved_by=min((zero.t - each for each in told), key=abs))
+    if stated and zero.t not in stated:
+        return zero._replace(moved_by=min((zero.t - each for each in stated), key=abs))
     return zero
 
 
@@ -71,14 +82,14 @@ def _squares(t: Array, y: Array, zeros: Array, fit: Fit, fitted_from: float) -> 
     return np.asarray(np.maximum(0, (rise**2).sum(axis=1) - explained.max(axis=0)) + before)
 
 
-def _likeliest(times: Array, told: Array, squares: Array, floor: float, count: int) -> Zero:
-    freedom = max(1, count - 5)
+def _likeliest(times: Array, stated: Array, squares: Array, floor: float, count: int) -> Zero:
+    freedom = max(1, count - FEWEST_READINGS)
     least = max(float(squares.min()), floor)
-    free, of_told = squares[: len(times)], squares[len(times) :]
-    if len(told) and of_told.min() <= least * (1 + max(1.0, 30 / freedom)):
-        weights = np.exp(-(of_told - of_told.min()) * freedom / least / 4)
-        best = float(told[of_told.argmin()])
-        return Zero(best, float(np.sqrt(np.average((told - best) ** 2, weights=weights))))
+    free, of_stated = squares[: len(times)], squares[len(times) :]
+    if len(stated) and of_stated.min() <= least * (1 + max(_WORSE_BY, _WORSE_VARIANCES / freedom)):
+        weights = np.exp(-(of_stated - of_stated.min()) * freedom / least / 4)
+        best = float(stated[of_stated.argmin()])
+        return Zero(best, float(np.sqrt(np.average((stated - best) ** 2, weights=weights))))
     weights = np.exp(-(free - free.min()) * freedom / least / 4) * np.gradient(times)
     mean = float(np.average(times, weights=weights))
     spread = np.average((times - mean) ** 2 + np.gradient(times) ** 2 / 12, weights=weights)

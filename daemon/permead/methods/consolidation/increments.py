@@ -1,4 +1,4 @@
-"""One load step's dial readings: every one at first, then means over ever longer stretches."""
+"""One load step's dial readings: every one at first, then means over ever longer intervals."""
 
 import math
 from bisect import bisect_left
@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 _WIDTH = 0.09
-"""Of a stretch, over its age: 27 points for each log cycle, so under 200 for a week at 10 Hz."""
+"""Of an interval, over its age: 27 points for each log cycle, so under 200 for a week at 10 Hz."""
 _MOST_POINTS = 400
+"""Twice that. It bounds the memory where a log's times make no sense."""
 
 
 class Point(NamedTuple):
@@ -16,7 +17,7 @@ class Point(NamedTuple):
     readings: int = 1
 
 
-class Track:
+class ThinnedReadings:
     def __init__(self) -> None:
         self.closed: list[Point] = []
         self.origin: float | None = None
@@ -57,32 +58,32 @@ class Track:
 
 
 @dataclass
-class Stretch:
+class LoadIncrement:
     """The readings from one load to the next, as the dial showed them at its start."""
 
     began: float
     before: Point | None = None
     """The last reading under the load before."""
-    told: tuple[float, ...] = ()
+    stated: tuple[float, ...] = ()
     """Times at which the operator or the log says that the load went on."""
-    seen: bool = False
+    is_detected: bool = False
     """Whether the dial's jump showed the load."""
     stress: float | None = None
-    track: Track = field(default_factory=Track)
+    thinned: ThinnedReadings = field(default_factory=ThinnedReadings)
     last: Point | None = None
     offset: float = 0.0
-    """Added to the dial's readings, since it was zeroed or knocked in this stretch."""
+    """Added to the dial's readings, since it was zeroed or knocked in this increment."""
     timed_until: float | None = None
     """The daemon was away then, for a time that is not known."""
 
     def add(self, t: float, value: float) -> None:
-        self.track.add(t, value + self.offset)
+        self.thinned.add(t, value + self.offset)
 
     def end_at(self, last: Point) -> None:
-        self.track.end_at(Point(last.t, last.value + self.offset))
+        self.thinned.end_at(Point(last.t, last.value + self.offset))
 
     def points(self) -> list[Point]:
-        return self.track.points()
+        return self.thinned.points()
 
     def movement(self) -> float:
         """Since its first reading."""
