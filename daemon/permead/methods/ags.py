@@ -29,7 +29,7 @@ def fixed(value: float | None, decimals: int) -> str | None:
     return None if value is None else f"{value:.{decimals}f}"
 
 
-def stated(sentence: str, value: float | None) -> Iterator[str]:
+def stated(sentence: str, value: Cell) -> Iterator[str]:
     if value is not None:
         yield sentence.format(value)
 

@@ -1,4 +1,7 @@
-"""The two lines of Casagrande's plasticity chart."""
+"""What defines the liquid limit, and the two lines of Casagrande's plasticity chart."""
+
+CUP_BLOWS, CONE_MM = 25, 20
+"""At the liquid limit, the groove closes after these blows, and the cone sinks this far."""
 
 
 def a_line(liquid_limit: float) -> float:

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from permead.errors import ConflictError, InputError
 from permead.methods.analysis import Analysis
+from permead.methods.worksheets.keys import is_mass
 from permead.methods.worksheets.open_sheet import OpenSheet
 from permead.records import Document
 from permead.runner import weighing
@@ -29,10 +30,10 @@ async def enter(service: RunningBench, run_id: int, field: str, text: str) -> Do
 
 async def weigh(service: RunningBench, run_id: int, field: str, balance: str | None) -> Document:
     wanted = (await asyncio.to_thread(_sheet, service.bench.data_dir, run_id)).field(field)
-    if not wanted.is_mass:
+    if not is_mass(wanted):
         raise InputError(f"{field} is not a mass; type it", field)
     grams, record = await weighing.weigh(service, balance)
-    if wanted.key == "retained" and abs(grams) <= _EMPTY_PAN_G:
+    if wanted.name == "retained" and abs(grams) <= _EMPTY_PAN_G:
         grams = max(0.0, grams)  # a sieve may well hold nothing
     elif grams <= _EMPTY_PAN_G:
         fix = "zero it empty, and then put the load on; a mass that is truly none is typed as 0"

@@ -4,9 +4,9 @@ import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 
-from permead.methods.worksheets.blank import blank_sheet
-from permead.methods.worksheets.fields import BLANK, Field
-from permead.methods.worksheets.form import WORKSHEETS, form_of
+from permead.methods.registry import method_named
+from permead.methods.worksheets.blank import WORKSHEETS, blank_sheet
+from permead.methods.worksheets.keys import BLANK, Field
 from permead.records import Document
 
 
@@ -17,9 +17,9 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    form, sheet = form_of(args.method), blank_sheet(args.method)
+    method, sheet = method_named(args.method), blank_sheet(args.method)
     lines = [
-        f'# {form.title}. Type each "{BLANK}" with its unit, as in "21.40 g", or store the sheet',
+        f'# {method.title}. Type each "{BLANK}" with its unit, as in "21.40 g", or store the sheet',
         "# as it is with `permead run start`, and fill it in with `permead run weigh`.",
         f'method = "{args.method}"',
         "",
@@ -27,9 +27,10 @@ def run(args: Namespace) -> None:
         f"project = {_quoted(args.project)}",
         f"id = {_quoted(args.sample)}",
     ]
-    if form.test:
-        lines += ["", "[test]", *_lines(form.test, sheet.get("test", {}), explained=True)]
-    for name, fields in form.rows.items():
+    if fields := method.keys.fields("test"):
+        lines += ["", "[test]", *_lines(fields, sheet.get("test", {}), explained=True)]
+    for name in method.keys.row_tables():
+        fields = method.keys.fields(name)
         for number, row in enumerate(sheet[name]):
             lines += ["", f"[[{name}]]", *_lines(fields, row, explained=not number)]
     print("\n".join(lines))
@@ -38,11 +39,11 @@ def run(args: Namespace) -> None:
 def _lines(fields: Sequence[Field], row: Document, explained: bool) -> Iterator[str]:
     """A key that can be done without is shown once, as a comment."""
     for field in fields:
-        line = f"{field.key} = {_quoted(row.get(field.key, BLANK))}"
+        line = f"{field.name} = {_quoted(row.get(field.name, BLANK))}"
         if explained:
-            about = field.label + (f", {field.unit}" if field.unit else "")
-            yield f"{'' if field.key in row else '# '}{line}".ljust(32) + f"# {about}"
-        elif field.key in row:
+            about = field.label + (f", {field.kind.unit}" if field.kind.unit else "")
+            yield f"{'' if field.name in row else '# '}{line}".ljust(32) + f"# {about}"
+        elif field.name in row:
             yield line
 
 

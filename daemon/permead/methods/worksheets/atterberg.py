@@ -5,20 +5,35 @@ from collections.abc import Callable, Iterator
 from statistics import fmean, linear_regression
 from typing import NamedTuple
 
+from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
-from permead.methods.worksheets import ags
-from permead.methods.worksheets.fields import WATER_CONTENT, Field, Row
-from permead.methods.worksheets.form import Form, Outcome, Sheet, numbered, spread
-from permead.methods.worksheets.machine import worksheet
-from permead.physics.plasticity import u_line
-from permead.records import Document
+from permead.methods.method import Method
+from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets.data_sheet import limit_facts, sheet_report
+from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.settings import kinds
+from permead.settings.keys import Kind, either, key, optional
 from permead.settings.table import Table
+from permead.physics import water
+from permead.methods.worksheets.results import PLASTICITY, FlowRow, Limits, Plasticity, PlasticityResult
+from permead.physics.plasticity import CONE_MM, CUP_BLOWS, u_line
 
-_THREADS_APART = 2.6
+_BLOWS, _PENETRATIONS_MM = (1, 500), (1, 50)
+"""Empirical: far beyond any trial, so that only a slip of the hand or of the unit is refused."""
+_USUAL_BLOWS, _USUAL_MM = (15, 35), (15, 25)
+"""The usual ranges of the two tests, over which the flow line is straight."""
 _ONE_POINT_BLOWS = (20, 30)
+"""So near to 25, the slope that is assumed for the flow line matters little."""
 _ONE_POINT_EXPONENT = 0.121
+"""The one-point method's: the usual slope of a flow line, with both axes on log scales."""
 _OFF_LINE = 0.05
-"""Of the liquid limit."""
+"""Of the liquid limit. Empirical: a well-mixed soil keeps nearer to its flow line."""
+_FEWEST_CHECKED = 3
+"""Trials. A line passes through any two."""
+_THREADS_APART = 2.6
+"""In points of water content. Empirical: one operator's threads of one soil agree within this."""
 
 
 class _Device(NamedTuple):
@@ -31,48 +46,80 @@ class _Device(NamedTuple):
     """Gives the x of the flow line, which rises with water content."""
 
 
-_CUP = _Device("cup", "blows", "blows", 25, (15, 35), lambda blows: -math.log10(blows))
-_CONE = _Device("cone", "penetration", "mm", 20, (15, 25), float)
+_CUP = _Device("cup", "blows", "blows", CUP_BLOWS, _USUAL_BLOWS, lambda blows: -math.log10(blows))
+_CONE = _Device("cone", "penetration", "mm", CONE_MM, _USUAL_MM, float)
 
 
-def _work_out(sheet: Sheet) -> Outcome:
-    threads = [row["water_content"] for row in sheet.used_rows("threads")]
-    declared = bool(sheet.test.get("non_plastic"))
-    if declared and threads:
-        sheet.test.table.fail("non_plastic", "is true, but there are [[threads]]; keep one of them")
-    results: Document = {"liquid_limit_pct": None}
-    findings: list[Finding] = []
-    if sheet.used_rows("trials") or not (declared or threads):
-        results, findings = _liquid_limit(sheet.trials)
-    elif not declared:
-        findings = [Finding("no-liquid-limit", "note", "There are no [[trials]] to give one.")]
-
-    liquid, plastic = results["liquid_limit_pct"], fmean(threads) if threads else None
-    index = None if liquid is None or plastic is None else round(liquid - plastic, 9)
-    non_plastic = declared or (index is not None and index <= 0)
-    results |= {
-        "plastic_limit_pct": plastic,
-        "plasticity_index_pct": None if non_plastic else index,
-        "non_plastic": non_plastic,
-    }
-    return results, [*findings, *_plasticity_findings(results, threads)]
+def _read_yes(table: Table, name: str) -> bool:
+    if isinstance(table.raw(name), bool):
+        return table.flag(name, False)
+    return table.choice(name, ("yes", "no", "true", "false")) in ("yes", "true")
 
 
-def _liquid_limit(rows: list[Row]) -> Outcome:
-    device = _CUP if "blows" in rows[0].values else _CONE
-    for row in rows:
+class AtterbergTest(TestKeys):
+    non_plastic = optional(
+        Kind("flag", _read_yes), "Non-plastic (yes or no)", "If no thread can be rolled"
+    )
+    exclude_threads = key(kinds.NUMBERS, "Threads to leave out", "By number", [], rare=True)
+
+
+class FlowKeys(CanKeys):
+    blows = either(kinds.integer(*_BLOWS), "Blows", "Of the cup")
+    penetration = optional(
+        measured("mm", _PENETRATIONS_MM), "Penetration", "Of the cone", instead_of="blows"
+    )
+
+
+class AtterbergSheet(Sheet):
+    test = key(kinds.table(AtterbergTest), "Test")
+    trials = key(rows(FlowKeys), "Trials", "For the liquid limit")
+    threads = key(rows(CanKeys), "Threads", "For the plastic limit")
+    figures = Plasticity
+    usual = {"trials": [{}] * 4, "threads": [{}] * 2}
+
+    def work_out(self) -> tuple[Plasticity, list[Finding]]:
+        threads = [row.water_content for row in self.threads if row.used]
+        declared = bool(self.test.non_plastic)
+        if declared and threads:
+            self.test.fail("non_plastic", "is true, but there are [[threads]]; keep one of them")
+        liquid, device, line, findings = None, None, None, list[Finding]()
+        if any(row.used for row in self.trials) or not (declared or threads):
+            trials = self.in_use(self.trials)
+            device = _CUP if trials[0].blows else _CONE
+            liquid, line, findings = _liquid_limit(device, trials)
+        elif not declared:
+            findings = [Finding("no-liquid-limit", "note", "There are no [[trials]] to give one.")]
+
+        plastic = fmean(threads) if threads else None
+        index = None if liquid is None or plastic is None else round(liquid - plastic, 9)
+        non_plastic = declared or (index is not None and index <= 0)
+        figures: Plasticity = {
+            "liquid_limit_pct": liquid,
+            "plastic_limit_pct": plastic,
+            "plasticity_index_pct": None if non_plastic else index,
+            "non_plastic": non_plastic,
+            "device": device.name if device else None,
+            "flow_line": line,
+        }
+        return figures, [*findings, *_plasticity_findings(figures, threads)]
+
+
+def _liquid_limit(
+    device: _Device, trials: list[FlowKeys]
+) -> tuple[float | None, list[FlowRow], list[Finding]]:
+    """With the two ends of its flow line."""
+    for row in trials:
         if device.key not in row.values:
-            row.table.fail(device.key, "is missing; a sheet is all blows or all penetration")
-    readings, waters = [row[device.key] for row in rows], [row["water_content"] for row in rows]
-    results: Document = {"liquid_limit_pct": None, "device": device.name, "flow_line": []}
-    findings = list(_range_findings(device, rows))
+            row.fail(device.key, "is missing; a sheet is all blows or all penetration")
+    readings = [row.values[device.key] for row in trials]
+    waters, findings = [row.water_content for row in trials], list(_range_findings(device, trials))
     if len(set(readings)) == 1:
         if device is _CUP and _ONE_POINT_BLOWS[0] <= readings[0] <= _ONE_POINT_BLOWS[1]:
-            results["liquid_limit_pct"] = fmean(waters) * (readings[0] / 25) ** _ONE_POINT_EXPONENT
+            liquid = fmean(waters) * (readings[0] / CUP_BLOWS) ** _ONE_POINT_EXPONENT
             message = "The liquid limit is from one point, by w·(N/25)^0.121."
-            return results, [*findings, Finding("one-point", "note", message)]
+            return liquid, [], [*findings, Finding("one-point", "note", message)]
         message = "One point gives a liquid limit only at 20 to 30 blows. Add two more."
-        return results, [*findings, Finding("few-points", "error", message)]
+        return None, [], [*findings, Finding("few-points", "error", message)]
 
     slope, intercept = linear_regression([device.scale(each) for each in readings], waters)
 
@@ -85,11 +132,11 @@ def _liquid_limit(rows: list[Row]) -> Outcome:
             "The flow line gives no liquid limit: wetter soil must take fewer blows, or let the "
             "cone in further. Check that each can is with its own trial."
         )
-        return results, [*findings, Finding("flow-line", "error", message)]
+        return None, [], [*findings, Finding("flow-line", "error", message)]
     if off := [
         row
-        for row in rows
-        if abs(row["water_content"] - on_line(row[device.key])) > _OFF_LINE * liquid
+        for row in trials
+        if abs(row.water_content - on_line(row.values[device.key])) > _OFF_LINE * liquid
     ]:
         message = (
             f"The water content of {numbered(off)} is off the flow line by over {_OFF_LINE:.0%} "
@@ -102,17 +149,16 @@ def _liquid_limit(rows: list[Row]) -> Outcome:
             "limit is extrapolated. Add one on the other side."
         )
         findings.append(Finding("extrapolated", "warning", message))
-    if len(rows) < 3:
+    if len(trials) < _FEWEST_CHECKED:
         findings.append(Finding("few-points", "note", "Two points cannot check each other."))
     ends = (min(*readings, device.limit_at), max(*readings, device.limit_at))
-    line = [{"reading": each, "water_content_pct": on_line(each)} for each in ends]
-    return results | {"liquid_limit_pct": liquid, "flow_line": line}, findings
+    return liquid, [{"reading": x, "water_content_pct": on_line(x)} for x in ends], findings
 
 
-def _range_findings(device: _Device, rows: list[Row]) -> Iterator[Finding]:
+def _range_findings(device: _Device, trials: list[FlowKeys]) -> Iterator[Finding]:
     low, high = device.usual
-    if outside := [row for row in rows if not low <= row[device.key] <= high]:
-        readings = ", ".join(f"{row[device.key]:g}" for row in outside)
+    if outside := [row for row in trials if not low <= row.values[device.key] <= high]:
+        readings = ", ".join(f"{row.values[device.key]:g}" for row in outside)
         yield Finding(
             f"{device.key}-out-of-range",
             "warning",
@@ -121,9 +167,9 @@ def _range_findings(device: _Device, rows: list[Row]) -> Iterator[Finding]:
         )
 
 
-def _plasticity_findings(results: Document, threads: list[float]) -> Iterator[Finding]:
-    liquid, index = results["liquid_limit_pct"], results["plasticity_index_pct"]
-    if results["non_plastic"]:
+def _plasticity_findings(limits: Limits, threads: list[float]) -> Iterator[Finding]:
+    liquid, index = limits["liquid_limit_pct"], limits["plasticity_index_pct"]
+    if limits["non_plastic"]:
         why = "its plastic limit is not below its liquid limit" if threads else "the sheet says so"
         yield Finding("non-plastic", "note", f"The soil is non-plastic (NP): {why}.")
     elif not threads:
@@ -140,7 +186,7 @@ def _plasticity_findings(results: Document, threads: list[float]) -> Iterator[Fi
             f"The plastic limits differ by {spread(threads):.1f} points, over {_THREADS_APART}. "
             "The threads were not rolled to the same state, or dried before weighing. Roll more.",
         )
-    if index is not None and index > u_line(liquid):
+    if liquid and index and index > u_line(liquid):
         yield Finding(
             "above-u-line",
             "warning",
@@ -149,36 +195,17 @@ def _plasticity_findings(results: Document, threads: list[float]) -> Iterator[Fi
         )
 
 
-def _read_blows(table: Table, key: str) -> float:
-    return table.integer(key, low=1, high=500)
+def _data_sheet(result: PlasticityResult, traces: Traces) -> Report:
+    charts = [*plots.flow_curve(result), *plots.plasticity_chart(result)]
+    return sheet_report(result, limit_facts(result), plots=charts)
 
 
-def _read_yes(table: Table, key: str) -> bool:
-    if isinstance(table.raw(key), bool):
-        return table.flag(key, False)
-    return table.choice(key, ("yes", "no", "true", "false")) in ("yes", "true")
-
-
-FORM = Form(
-    "Atterberg limits",
-    test=(Field("non_plastic", "Non-plastic (yes or no)", "", True, (0, 1), read=_read_yes),),
-    rows={
-        "trials": (
-            Field("blows", "Blows", read=_read_blows),
-            Field("penetration", "Penetration", "mm", within=(1, 50), instead_of="blows"),
-            *WATER_CONTENT,
-        ),
-        "threads": WATER_CONTENT,
-    },
-    results=(
-        "liquid_limit_pct",
-        "plastic_limit_pct",
-        "plasticity_index_pct",
-        "non_plastic",
-        "device",
-        "flow_line",
-    ),
-    work_out=_work_out,
-    usual={"trials": [{}] * 4, "threads": [{}] * 2},
+METHOD = Method(
+    title="Atterberg limits",
+    family=PLASTICITY,
+    keys=AtterbergSheet,
+    build=build,
+    data_sheet=_data_sheet,
+    ags=ags.atterberg,
+    always_metric=True,
 )
-METHOD = worksheet(FORM, "plasticity", ags.atterberg, True)

@@ -2,29 +2,33 @@
 
 from collections.abc import Sequence
 
-from permead.methods.worksheets.fields import BLANK, Field
-from permead.methods.worksheets.form import form_of
+from permead.methods.registry import METHODS, method_named
+from permead.methods.worksheets.keys import BLANK, Field, is_optional
+from permead.methods.worksheets.sheet import Sheet
 from permead.records import Document
+from permead.settings.kinds import TEXT
 
-_USUAL_ROWS = 2
+WORKSHEETS = tuple(name for name, module in METHODS.items() if module.startswith("worksheets."))
 
 
 def blank_sheet(method: str) -> Document:
     """As a test file."""
-    form = form_of(method)
-    sheet: Document = {"method": method}
-    if test := _blank(form.test, form.usual.get("test", [{}])[0]):
-        sheet["test"] = test
-    for name, fields in form.rows.items():
-        sheet[name] = [_blank(fields, each) for each in form.usual.get(name, [{}] * _USUAL_ROWS)]
-    return sheet
+    sheet: type[Sheet] = method_named(method).keys
+    file: Document = {"method": method}
+    if test := _blank(sheet.fields("test"), sheet.usual.get("test", [{}])[0]):
+        file["test"] = test
+    for name in sheet.row_tables():
+        file[name] = [_blank(sheet.fields(name), each) for each in sheet.usual[name]]
+    return file
 
 
-def blank_row(fields: Sequence[Field], rows: Sequence[Document]) -> Document:
-    """One that asks for what the last of the rows has."""
-    if not rows:
-        return _blank(fields, {})
-    return {each.key: BLANK for each in fields if each.key in rows[-1] and not each.is_text}
+def add_rows(file: Document, name: str, count: int) -> None:
+    """Up to that count. Each asks for what the last of the rows has."""
+    fields = method_named(file["method"].strip().lower()).keys.fields(name)
+    rows = file.setdefault(name, [])
+    while len(rows) < count:
+        asked = (each.name for each in fields if each.name in rows[-1] and each.kind is not TEXT)
+        rows.append(dict.fromkeys(asked, BLANK) if rows else _blank(fields, {}))
 
 
 def _blank(fields: Sequence[Field], printed: Document) -> Document:
@@ -32,8 +36,8 @@ def _blank(fields: Sequence[Field], printed: Document) -> Document:
     row: Document = {}
     ways: dict[str, bool] = {}
     for each in fields:
-        is_stand_in = each.instead_of is not None
-        is_first_way = ways.setdefault(each.instead_of or each.key, is_stand_in) == is_stand_in
-        if each.key in printed or (is_first_way and not each.optional):
-            row[each.key] = printed.get(each.key, BLANK)
+        is_stand_in = "instead_of" in each.more
+        first_way = ways.setdefault(each.more.get("instead_of", each.name), is_stand_in)
+        if each.name in printed or (is_stand_in == first_way and not is_optional(each)):
+            row[each.name] = printed.get(each.name, BLANK)
     return row

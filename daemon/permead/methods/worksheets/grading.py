@@ -4,23 +4,21 @@ import math
 from collections.abc import Iterable
 from itertools import pairwise
 
-from permead.records import Document
+from permead.methods.worksheets.results import Gradation, Point
 
 GRAVEL_MM, FINES_MM, CLAY_MM = 4.75, 0.075, 0.002
-GRADING_KEYS = ("d10_mm", "d30_mm", "d60_mm", "cu", "cc", "gravel_pct", "sand_pct", "fines_pct")
-_SAME_SIEVE = 0.02
+"""The No. 4 and No. 200 sieves, which part the Unified classes, and the usual size of clay."""
+SAME_SIEVE = 0.02
 """Older sieves are stamped 0.074 and 4.76 mm."""
 
 
 class Curve:
-    def __init__(self, points: Iterable[Document]) -> None:
-        self._points: list[tuple[float, float]] = sorted(
-            (each["diameter_mm"], each["finer_pct"]) for each in points
-        )
+    def __init__(self, points: Iterable[Point]) -> None:
+        self._points = sorted((each["diameter_mm"], each["finer_pct"]) for each in points)
 
     def finer_than(self, size: float) -> float | None:
         for diameter, finer in self._points:
-            if math.isclose(diameter, size, rel_tol=_SAME_SIEVE):
+            if math.isclose(diameter, size, rel_tol=SAME_SIEVE):
                 return finer
         for (small, low), (large, high) in pairwise(self._points):
             if small < size < large:
@@ -40,17 +38,16 @@ class Curve:
                 return small * math.pow(large / small, (percent - low) / (high - low))
         return None
 
-    def figures(self) -> Document:
+    def figures(self) -> Gradation:
         d10, d30, d60 = map(self.size_at, (10, 30, 60))
         not_gravel, fines = self.finer_than(GRAVEL_MM), self.finer_than(FINES_MM)
-        figures = (
-            d10,
-            d30,
-            d60,
-            d60 / d10 if d10 and d60 else None,
-            d30**2 / (d10 * d60) if d10 and d30 and d60 else None,
-            None if not_gravel is None else 100 - not_gravel,
-            None if not_gravel is None or fines is None else not_gravel - fines,
-            fines,
-        )
-        return dict(zip(GRADING_KEYS, figures, strict=True))
+        return {
+            "d10_mm": d10,
+            "d30_mm": d30,
+            "d60_mm": d60,
+            "cu": d60 / d10 if d10 and d60 else None,
+            "cc": d30**2 / (d10 * d60) if d10 and d30 and d60 else None,
+            "gravel_pct": None if not_gravel is None else 100 - not_gravel,
+            "sand_pct": None if not_gravel is None or fines is None else not_gravel - fines,
+            "fines_pct": fines,
+        }

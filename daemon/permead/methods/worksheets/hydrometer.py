@@ -5,86 +5,151 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from permead import units
+from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
-from permead.methods.worksheets import ags
-from permead.methods.worksheets.fields import BLANK, SPECIFIC_GRAVITY, TEMPERATURE, Field, Row
-from permead.methods.worksheets.form import Form, Outcome, Sheet, numbered, spread
-from permead.methods.worksheets.grading import CLAY_MM, Curve
-from permead.methods.worksheets.machine import worksheet
-from permead.physics import water
+from permead.methods.method import Method
+from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets.data_sheet import sheet_report
+from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.settings import kinds
+from permead.settings.keys import Kind, either, key, optional
 from permead.settings.table import Table
+from permead.physics import water
+from permead.methods.worksheets.results import SEDIMENTATION, Point, ReadingRow, Sedimentation, SedimentationResult
+from permead.methods.worksheets.grading import CLAY_MM, Curve
 
 _SCALE_GRAVITY = 2.65
+"""That of the soil for which a 152H is graduated."""
 _SCALE_BUOYANCY = (_SCALE_GRAVITY - 1) / _SCALE_GRAVITY
 """By how much a gram of soil in a litre raises the density, in kg/m³."""
+_DEPTH_AT_ZERO_CM, _CM_A_DIVISION = 16.3, 0.1641
+"""The effective depth of a 152H's bulb, and how far it rises for each division."""
 _GLASS_EXPANSION = 2.5e-5
+"""Of the bulb's volume, for each degree: three times that of soda glass along a line."""
+_READINGS = (-5, 65)
+"""A 152H's scale runs from -5 to 60, and a little more can be guessed."""
+_READINGS_OF_151H = (0.99, 1.04)
+"""That hydrometer's scale is of specific gravity."""
+_ZERO_CORRECTIONS = (-10, 20)
+"""Empirical: the usual 5 g of dispersant in a litre reads about 5."""
+_MENISCI = (0, 3)
+"""Empirical: a meniscus is about one division high."""
+_PASSING_PCT = (0.1, 100)
+"""With fewer fines there is nothing to settle."""
 _DIVISION = 1.0
+"""Of the scale. A reading may be off by this much."""
 _MOST_SWING_C = 2
-_USUAL_MINUTES = (1, 2, 4, 8, 15, 30, 60, 240, 1440)
+"""The zero moves by 0.3 for each degree, so by over half a division beyond this."""
+_MOST_SUSPENDED = 1.05
+"""Of the soil that was put in. Empirical: a division or two in 50."""
+_USUAL_TIMES = "1 min, 2 min, 4 min, 8 min, 15 min, 30 min, 60 min, 240 min, 1440 min"
 
 
-def _work_out(sheet: Sheet) -> Outcome:
-    rows = sorted(sheet.trials, key=lambda row: row["time"])
-    for earlier, later in pairwise(rows):
-        if earlier["time"] == later["time"]:
-            later.table.fail("time", f"is that of number {earlier.number} too; check its unit")
-    if all(0.99 < row["reading"] < 1.04 and row["reading"] != 1 for row in rows):
-        rows[0].table.fail(
-            "reading", "looks like a 151H's specific gravity; only a 152H, in g/L, is worked out"
-        )
-    for row in rows:
-        _reading(row, sheet.test, sheet.temperature_of(row))
-    points = [{key: row.worked[key] for key in ("diameter_mm", "finer_pct")} for row in rows]
-    findings = [*_assumptions(sheet.test, rows), *_doubts(sheet.test, rows)]
-    return {"points": points, "clay_pct": Curve(points).finer_than(CLAY_MM)}, findings
+def _read_passing(table: Table, name: str) -> float:
+    """With no unit, up to 1 is a fraction: nobody runs a hydrometer on 1 % of fines."""
+    try:
+        plain = units.parse_number(table.text(name).strip())
+    except ValueError:
+        return round(100 * table.si(name, "percentage"), 9)
+    return 100 * plain if plain <= 1 else plain
 
 
-def _reading(row: Row, test: Row, celsius: float) -> None:
-    gravity = test.get("specific_gravity") or _SCALE_GRAVITY
-    depth_cm = 16.3 - 0.1641 * (row["reading"] + (test.get("meniscus_correction") or 0.0))
-    speed = depth_cm / 100 / (60 * row["time"])
-    buoyant = (gravity * water.NOMINAL_DENSITY - water.density(celsius)) * water.GRAVITY
-    corrected = row["reading"] - _zero(row, test, celsius)
-    suspended = corrected * _SCALE_BUOYANCY * gravity / (gravity - 1) / test["dry_mass"]
-    row.worked = {
-        "temperature_c": celsius,
-        "corrected_reading": corrected,
-        "depth_cm": depth_cm,
-        "diameter_mm": 1000 * math.sqrt(18 * water.viscosity(celsius) * speed / buoyant),
-        "finer_pct": max(0.0, suspended) * (test.get("passing_200") or 100.0),
+class HydrometerTest(TestKeys):
+    dry_mass = key(GRAMS, "Dry mass", "Of the soil in the litre")
+    specific_gravity = GRAVITY
+    passing_200 = optional(
+        limited(Kind("text", _read_passing, ("percentage",), unit="%"), _PASSING_PCT),
+        "Passing No. 200",
+        "The share of the whole soil that the specimen stands for",
+        from_sample=True,
+    )
+    zero_correction = optional(
+        limited(kinds.NUMBER, _ZERO_CORRECTIONS), "Zero correction", "Read in dispersant and water"
+    )
+    zero_temperature = optional(CELSIUS, "Zero read at", "If not at that of the test")
+    meniscus_correction = optional(limited(kinds.NUMBER, _MENISCI), "Meniscus correction")
+    temperature = TEMPERATURE
+
+
+class ReadingKeys(Row):
+    time = key(measured("min"), "Time", "Since the soil began to settle")
+    reading = key(limited(kinds.NUMBER, _READINGS), "Reading", "Of a 152H, in g/L")
+    temperature = TEMPERATURE
+    zero_correction = HydrometerTest.zero_correction
+    worked: ReadingRow
+
+
+class HydrometerSheet(Sheet):
+    test = key(kinds.table(HydrometerTest), "Test")
+    trials = key(rows(ReadingKeys), "Readings")
+    figures = Sedimentation
+    usual = {
+        "test": [{"zero_correction": BLANK, "meniscus_correction": BLANK}],
+        "trials": [{"time": each, "temperature": BLANK} for each in _USUAL_TIMES.split(", ")],
     }
 
+    def work_out(self) -> tuple[Sedimentation, list[Finding]]:
+        test, readings = self.test, sorted(self.in_use(self.trials), key=lambda row: row.time)
+        for earlier, later in pairwise(readings):
+            if earlier.time == later.time:
+                later.fail("time", f"is that of number {earlier.number} too; check its unit")
+        low, high = _READINGS_OF_151H
+        if all(low < row.reading < high and row.reading != 1 for row in readings):
+            problem = "looks like a 151H's specific gravity; only a 152H, in g/L, is worked out"
+            readings[0].fail("reading", problem)
+        points = [_point(row, test, self.temperature_of(row)) for row in readings]
+        findings = [*_assumptions(test, readings), *_doubts(test, readings)]
+        return {"points": points, "clay_pct": Curve(points).finer_than(CLAY_MM)}, findings
 
-def _zero(row: Row, test: Row, celsius: float) -> float:
+
+def _point(row: ReadingKeys, test: HydrometerTest, celsius: float) -> Point:
+    """By Stokes' law."""
+    gravity = test.specific_gravity or _SCALE_GRAVITY
+    depth_cm = _DEPTH_AT_ZERO_CM - _CM_A_DIVISION * (row.reading + (test.meniscus_correction or 0))
+    speed = depth_cm / 100 / (60 * row.time)
+    buoyant = (gravity * water.NOMINAL_DENSITY - water.density(celsius)) * water.GRAVITY
+    corrected = row.reading - _zero(row, test, celsius)
+    suspended = corrected * _SCALE_BUOYANCY * gravity / (gravity - 1) / test.dry_mass
+    point: Point = {
+        "diameter_mm": 1000 * math.sqrt(18 * water.viscosity(celsius) * speed / buoyant),
+        "finer_pct": max(0.0, suspended) * (test.passing_200 or 100.0),
+    }
+    row.worked = {"temperature_c": celsius, "corrected_reading": corrected, "depth_cm": depth_cm, **point}
+    return point
+
+
+def _zero(row: ReadingKeys, test: HydrometerTest, celsius: float) -> float:
     """What the hydrometer would read with no soil. The meniscus is in both readings."""
-    if "zero_correction" in row.values:
-        return row["zero_correction"]
-    zero, read_at = test.get("zero_correction") or 0.0, test.get("zero_temperature")
+    if row.zero_correction is not None:
+        return row.zero_correction
+    zero, read_at = test.zero_correction or 0.0, test.zero_temperature
     if read_at is None:
         return zero
     swell = 1 + _GLASS_EXPANSION * (celsius - read_at)
     return zero + (water.density(celsius) * swell - water.density(read_at)) / _SCALE_BUOYANCY
 
 
-def _assumptions(test: Row, rows: list[Row]) -> Iterator[Finding]:
-    if test.get("specific_gravity") is None:
+def _assumptions(test: HydrometerTest, readings: list[ReadingKeys]) -> Iterator[Finding]:
+    if test.specific_gravity is None:
         yield Finding("assumed", "note", f"specific_gravity is taken as {_SCALE_GRAVITY}.")
-    if test.get("passing_200") is None:
+    if test.passing_200 is None:
         yield Finding(
             "assumed",
             "warning",
             "With no passing_200, the percentages are of the specimen and not of the whole soil. "
             'Give it, as "100 %" if nothing was sieved off.',
         )
-    shared = [row for row in rows if row.get("zero_correction") is None]
-    if shared and test.get("zero_correction") is None:
+    shared = [row for row in readings if row.zero_correction is None]
+    if shared and test.zero_correction is None:
         yield Finding(
             "assumed",
             "warning",
             "With no zero_correction, the dispersant counts as clay. Give the reading in water "
             "and dispersant alone.",
         )
-    if shared and test.get("zero_temperature") is None:
+    if shared and test.zero_temperature is None:
         temperatures = [row.worked["temperature_c"] for row in shared]
         if spread([*temperatures, 20]) > _MOST_SWING_C:
             yield Finding(
@@ -95,20 +160,20 @@ def _assumptions(test: Row, rows: list[Row]) -> Iterator[Finding]:
             )
 
 
-def _doubts(test: Row, rows: list[Row]) -> Iterator[Finding]:
-    def corrected(row: Row) -> float:
-        return float(row.worked["corrected_reading"])
+def _doubts(test: HydrometerTest, readings: list[ReadingKeys]) -> Iterator[Finding]:
+    def corrected(row: ReadingKeys) -> float:
+        return row.worked["corrected_reading"]
 
-    if rising := [b for a, b in pairwise(rows) if corrected(b) > corrected(a) + _DIVISION]:
+    if rising := [b for a, b in pairwise(readings) if corrected(b) > corrected(a) + _DIVISION]:
         yield Finding(
             "reading-rises",
             "warning",
             f"The reading rises at {numbered(rising)}, though soil only settles. Check the "
             "readings and their times.",
         )
-    most = 1.05 * (test.get("passing_200") or 100.0)
+    most = _MOST_SUSPENDED * (test.passing_200 or 100.0)
     if odd := [
-        row for row in rows if row.worked["finer_pct"] > most or corrected(row) < -_DIVISION
+        row for row in readings if row.worked["finer_pct"] > most or corrected(row) < -_DIVISION
     ]:
         yield Finding(
             "out-of-range",
@@ -118,41 +183,23 @@ def _doubts(test: Row, rows: list[Row]) -> Iterator[Finding]:
         )
 
 
-def _read_passing(table: Table, key: str) -> float:
-    """With no unit, up to 1 is a fraction: nobody runs a hydrometer on 1 % of fines."""
-    try:
-        plain = units.parse_number(table.text(key).strip())
-    except ValueError:
-        return round(100 * table.si(key, "percentage"), 9)
-    return 100 * plain if plain <= 1 else plain
+def _data_sheet(result: SedimentationResult, traces: Traces) -> Report:
+    worked: Layout[ReadingRow] = [
+        (Column("Corrected", "", ".1f"), lambda row: row.get("corrected_reading")),
+        (Column("Depth", "cm", ".2f"), lambda row: row.get("depth_cm")),
+        (Column("Diameter", "mm", ".4f"), lambda row: row.get("diameter_mm")),
+        (Column("Finer", "%", ".1f"), lambda row: row.get("finer_pct")),
+    ]
+    clay, points = Fact("Clay, under 0.002 mm", result["clay_pct"], "%", ".1f"), result["points"]
+    return sheet_report(result, [clay], worked, plots.grading_curve(settled=points), points)
 
 
-_ZERO = Field("zero_correction", "Zero correction", optional=True, within=(-10, 20))
-_TEMPERATURE = TEMPERATURE._replace(optional=True)
-FORM = Form(
-    "Hydrometer analysis",
-    test=(
-        Field("dry_mass", "Dry mass", "g"),
-        SPECIFIC_GRAVITY,
-        Field("passing_200", "Passing No. 200", "%", True, (0.1, 100), read=_read_passing),
-        _ZERO,
-        _TEMPERATURE._replace(key="zero_temperature", label="Zero read at"),
-        Field("meniscus_correction", "Meniscus correction", optional=True, within=(0, 3)),
-        _TEMPERATURE,
-    ),
-    rows={
-        "trials": (
-            Field("time", "Time", "min"),
-            Field("reading", "Reading", within=(-5, 65)),
-            _TEMPERATURE,
-            _ZERO,
-        )
-    },
-    results=("points", "clay_pct"),
-    work_out=_work_out,
-    usual={
-        "test": [{"zero_correction": BLANK, "meniscus_correction": BLANK}],
-        "trials": [{"time": f"{each} min", "temperature": BLANK} for each in _USUAL_MINUTES],
-    },
+METHOD = Method(
+    title="Hydrometer analysis",
+    family=SEDIMENTATION,
+    keys=HydrometerSheet,
+    build=build,
+    data_sheet=_data_sheet,
+    ags=ags.sedimentation,
+    always_metric=True,
 )
-METHOD = worksheet(FORM, "sedimentation", ags.grading, True)

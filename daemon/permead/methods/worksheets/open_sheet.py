@@ -3,20 +3,38 @@
 import copy
 from collections.abc import Collection, Iterator
 from itertools import pairwise
+from typing import Any
 
 from permead import units
 from permead.errors import InputError
 from permead.methods.findings import Finding, judged
-from permead.methods.machine import Machine
-from permead.methods.worksheets.blank import blank_row
-from permead.methods.worksheets.fields import BLANK, Field, Row, is_blank
-from permead.methods.worksheets.form import MOST_ROWS, Sheet, form_of
+from permead.methods.machine import Finished, Machine, Source
+from permead.methods.registry import method_named
+from permead.methods.worksheets.blank import add_rows
+from permead.methods.worksheets.keys import BLANK, Field, Row, is_blank, is_optional
+from permead.methods.worksheets.results import FieldRow, Filling, was_opened
+from permead.methods.worksheets.sheet import MOST_ROWS, Sheet
 from permead.records import Document, Event
+from permead.results import Result
 from permead.settings.edits import set_key
 from permead.settings.table import Table, suggest
 
 MOST_ENTRIES = 2000
+"""Ten for each row of the longest sheet. The result lists them all, and is saved at each."""
+_BLANKS_NAMED = 4
+"""One can's masses and one more, which keeps the finding to a line or two."""
 _ABANDONED = Finding("abandoned", "error", "The sheet was abandoned, so it has no result.")
+
+
+def build(sheet: Sheet, source: Source | None) -> Machine:
+    """A sheet is finished at once where it is whole, and open where it has blanks."""
+    if source is not None:
+        problem = f"a worksheet takes no readings from {source.name}"
+        fix = f'type each value, or write "{BLANK}" for one that is to be weighed'
+        sheet.fail("rig" if source.is_rig else "method", f"{problem}; leave it out, and {fix}")
+    for _, row in sheet.places():
+        row.table.reject_unknown_keys()  # before a misspelt key shows as some other fault
+    return OpenSheet(sheet) if sheet.open or sheet.blanks else Finished(sheet.worked_out())
 
 
 class OpenSheet(Machine):
@@ -29,12 +47,11 @@ class OpenSheet(Machine):
     phase = "open"
 
     def __init__(self, sheet: Sheet) -> None:
-        self._form = sheet.form
-        self._file = Table(copy.deepcopy(sheet.file.data), sheet.file.file)
+        self._file = Table(copy.deepcopy(sheet.table.data), sheet.table.file)
         """Before any entry, but with the rows that were added."""
         self._entries: list[Document] = []
         self._ended = self._abandoned = False
-        self._result: Document | None = None
+        self._result: Filling | None = None
         self._sound = sheet
         """The sheet as it last stood with nothing impossible in it."""
 
@@ -42,7 +59,7 @@ class OpenSheet(Machine):
         if event.kind == "entry":
             self._entries.append(dict(event.data))
         elif event.kind == "rows":
-            _add_rows(self._file.data, event.data["table"], event.data["count"])
+            add_rows(self._file.data, event.data["table"], event.data["count"])
         elif event.kind in ("finish", "stop"):
             self._ended, self.done = True, event.kind == "finish"
             self._abandoned = bool(event.data.get("abandoned"))
@@ -55,7 +72,7 @@ class OpenSheet(Machine):
         blanks = len(self.result()["blanks"])
         return {"message": f"{blanks} to fill in" if blanks else "ready to finish"}
 
-    def result(self) -> Document:
+    def result(self) -> Filling:
         self._result = self._result or self._work_out()
         return self._result
 
@@ -73,7 +90,7 @@ class OpenSheet(Machine):
             )
         field, over = self.field(path), _holder(self._file.data, path).get(_key(path))
         value = _with_unit(text.strip(), field)
-        if not value and over is not None and not field.optional:
+        if not value and over is not None and not is_optional(field):
             value = BLANK
         entry = {"field": path, "value": value or None, "over": over}
         self._sheet([*self._entries, entry])
@@ -81,8 +98,8 @@ class OpenSheet(Machine):
 
     def one_more_row(self, name: str) -> Document:
         """The data of a `rows` event."""
-        if name not in self._form.rows:
-            raise InputError(f"the sheet has no {name[:80]}; {suggest(name[:80], self._form.rows)}")
+        if name not in (tables := self._sound.row_tables()):
+            raise InputError(f"the sheet has no {name[:80]}; {suggest(name[:80], tables)}")
         count = len(self._file.data.get(name, ())) + 1
         if count > MOST_ROWS:
             raise InputError(f"a sheet holds up to {MOST_ROWS} {name}")
@@ -108,48 +125,47 @@ class OpenSheet(Machine):
             table[_key(path)] = entry["value"]
             if entry["value"] is None:
                 del table[_key(path)]
-        return Sheet(self._form, Table(data, self._file.file))
+        return type(self._sound)(Table(data, self._file.file))
 
-    def _work_out(self) -> Document:
+    def _work_out(self) -> Filling:
         standing = self._standing(self._entries)
         stands = [each for each in self._entries if standing.get(each["field"]) is each]
         doubts = list(_weighing_findings(stands))
         try:
             sheet = self._sound = self._sheet(self._entries)
             if self._abandoned:
-                result = sheet.document({}) | judged([_ABANDONED])
+                result = sheet.result(judged([_ABANDONED]))
             elif self._ended or not sheet.blanks:
                 result = sheet.worked_out([*_left_out(sheet), *doubts])
             else:
-                result = sheet.document({}) | judged([_unfinished(sheet), *doubts], usable=False)
+                result = sheet.result(judged([_unfinished(sheet), *doubts], usable=False))
         except InputError as error:
             sheet = self._sound
-            result = sheet.document({}) | judged([Finding("no-result", "error", str(error))])
-        return result | {
+            result = sheet.result(judged([Finding("no-result", "error", str(error))]))
+        origins = {key: each for key, each in sheet.origins.items() if f"test.{key}" not in standing}
+        entries: list[Any] = [
+            each | {"replaced": standing.get(each["field"]) is not each} for each in self._entries
+        ]
+        return {
+            **result,
             "abandoned": self._abandoned,
-            "origins": {
-                key: str(origin)
-                for key, origin in self._file.data.get("origins", {}).items()
-                if f"test.{key}" not in standing
-            },
+            "origins": origins,  # type: ignore[typeddict-unknown-key]  # in place of the file's
             "blanks": sheet.blanks,
             "fields": [_described(*place) for place in _places(sheet)],
-            "entries": [
-                each | {"replaced": standing.get(each["field"]) is not each}
-                for each in self._entries
-            ],
+            "entries": entries,
         }
 
 
 def prepare_amendment(
-    test: Document, result: Document, to_set: Collection[str], to_unset: Collection[str]
+    test: Document, result: Result, to_set: Collection[str], to_unset: Collection[str]
 ) -> None:
     """Makes the test file of a sheet that was filled in by entries fit to be amended."""
-    if not result.get("entries"):
+    if not was_opened(result) or not result["entries"]:
         return
     test["open"] = True  # or mending its last blank would drop every entry
-    for name in form_of(result["method"]).rows:
-        _add_rows(test, name, len(result[name]))
+    tables: Document = dict(result)
+    for name in method_named(result["method"]).keys.row_tables():
+        add_rows(test, name, len(tables[name]))
         for key in (*to_set, *to_unset):
             if key.partition(".")[0] == name and key.count(".") < 2:
                 fix = f'list its number, as in --set "test.exclude_{name}=[2]"'
@@ -158,13 +174,6 @@ def prepare_amendment(
     for each in result["fields"]:
         if each["field"] in to_set and each["value"] is not None:
             set_key(test, each["field"], each["value"])
-
-
-def _add_rows(test: Document, name: str, count: int) -> None:
-    fields = form_of(test["method"].strip().lower()).rows[name]
-    rows = test.setdefault(name, [])
-    while len(rows) < count:
-        rows.append(blank_row(fields, rows))
 
 
 def _holder(test: Document, path: str) -> Document:
@@ -183,27 +192,27 @@ def _with_unit(text: str, field: Field) -> str:
         units.parse_number(text)
     except ValueError:
         return text
-    return f"{text} {field.unit}" if field.unit and not field.read else text
+    return f"{text} {field.kind.unit}" if field.kind.shape == "quantity" else text
 
 
 def _places(sheet: Sheet) -> Iterator[tuple[str, Row, Field]]:
     for place, row in sheet.places():
-        yield from ((f"{place}.{field.key}", row, field) for field in row.fields)
+        yield from ((f"{place}.{field.name}", row, field) for field in row.fields())
 
 
-def _described(path: str, row: Row, field: Field) -> Document:
-    value = row.table.data.get(field.key)
+def _described(path: str, row: Row, field: Field) -> FieldRow:
+    value = row.table.data.get(field.name)
     return {
         "field": path,
         "label": field.label,
-        "unit": "" if field.key == "opening" else field.unit,  # a sieve may go by its number
+        "unit": field.kind.unit if field.kind.measures else "",  # a sieve may go by its number
         "value": None if value is None or is_blank(value) else str(value),
     }
 
 
 def _unfinished(sheet: Sheet) -> Finding:
-    blanks = sheet.blanks
-    listed = ", ".join(blanks[:4]) + (f" and {len(blanks) - 4} more" if len(blanks) > 4 else "")
+    named, more = sheet.blanks[:_BLANKS_NAMED], sheet.blanks[_BLANKS_NAMED:]
+    listed = ", ".join(named) + (f" and {len(more)} more" if more else "")
     return Finding(
         "unfinished",
         "note",

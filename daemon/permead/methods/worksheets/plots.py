@@ -1,46 +1,31 @@
-"""The usual plots of the index tests."""
+"""The usual plots of the index tests. Each gives none where there is nothing to draw."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from permead.datasheet import Axis, Plot, Series
 from permead.methods.worksheets.density import saturated_density
-from permead.physics.plasticity import a_line, u_line
-from permead.records import Document
+from permead.methods.worksheets.results import CompactionResult, DensityRow, FieldDensityResult, Limits, PlasticityResult, Point
+from permead.physics.plasticity import CONE_MM, CUP_BLOWS, a_line, u_line
 
 _WATER = Axis("Water content", "%")
 _DENSITY = Axis("Dry density", "kg/m³")
 
 
-def plots_of(document: Document) -> list[Plot]:
-    method, trials = document["method"], [each for each in document["trials"] if each["used"]]
-    if document.get("points"):
-        return [grading_curve({method.capitalize(): document["points"]})]
-    if method == "proctor" and document["curve"] is not None:
-        return [_compaction_curve(document, trials)]
-    if method == "sand-cone" and document["relative_compaction_pct"] is not None:
-        return [_field_density(document["test"], trials)]
-    if method == "atterberg" and document["device"]:
-        return [_flow_curve(document, trials), *plasticity_chart(document)]
-    return []
-
-
-def grading_curve(parts: Mapping[str, Sequence[Document]]) -> Plot:
-    """Several parts, coarsest first, are joined into one curve."""
+def grading_curve(sieved: list[Point] | None = None, settled: list[Point] | None = None) -> list[Plot]:
     series = [
-        Series(label, *_xy(points, "diameter_mm", "finer_pct"), "line-points")
-        for label, points in parts.items()
-        if points
+        Series(label, [p["diameter_mm"] for p in own], [p["finer_pct"] for p in own], "line-points")
+        for label, own in (("Sieve", sieved), ("Hydrometer", settled))
+        if own
     ]
-    if len(series) == 2:
+    if sieved and settled:
         coarse, fine = series
         series.append(Series("", [coarse.x[-1], fine.x[0]], [coarse.y[-1], fine.y[0]], "dashed"))
-    finer = Axis("Finer", "%", covers=(0, 100))
-    return Plot("Grading curve", Axis("Particle size", "mm", log=True), finer, series)
+    size, finer = Axis("Particle size", "mm", log=True), Axis("Finer", "%", covers=(0, 100))
+    return [Plot("Grading curve", size, finer, series)] if series else []
 
 
-def plasticity_chart(limits: Document) -> list[Plot]:
-    """Empty where the soil has no place on it."""
-    liquid, index = limits.get("liquid_limit_pct"), limits.get("plasticity_index_pct")
+def plasticity_chart(limits: Limits) -> list[Plot]:
+    liquid, index = limits["liquid_limit_pct"], limits["plasticity_index_pct"]
     if liquid is None or index is None:
         return []
     right = max(80.0, 1.15 * liquid)
@@ -55,14 +40,18 @@ def plasticity_chart(limits: Document) -> list[Plot]:
     return [Plot("Plasticity chart", Axis("Liquid limit", "%"), Axis("Plasticity index"), series)]
 
 
-def _xy(rows: Sequence[Document], x: str, y: str) -> tuple[list[float], list[float]]:
-    return [each[x] for each in rows], [each[y] for each in rows]
+def _xy(rows: Sequence[DensityRow]) -> tuple[list[float], list[float]]:
+    """Of those that were worked out."""
+    used = [each for each in rows if "dry_density_kg_m3" in each]
+    return [row["water_content_pct"] for row in used], [row["dry_density_kg_m3"] for row in used]
 
 
-def _compaction_curve(document: Document, trials: list[Document]) -> Plot:
-    waters, densities = _xy(trials, "water_content_pct", "dry_density_kg_m3")
-    gravity, peak = document["zero_air_voids_gravity"], document["max_dry_density_kg_m3"]
-    assumed = "" if document["test"]["specific_gravity"] else ", assumed"
+def compaction_curve(result: CompactionResult) -> list[Plot]:
+    gravity, curve = result["zero_air_voids_gravity"], result["curve"]
+    if gravity is None or curve is None:
+        return []
+    waters, densities = _xy(result["trials"])
+    assumed = "" if result["test"]["specific_gravity"] else ", assumed"
     # Only the stretch of the line that is near the points, or it would squash them.
     wettest, ceiling = max(waters) + 1, 1.04 * max(densities)
     driest = 100 * (1000 / ceiling - 1 / gravity)
@@ -73,17 +62,17 @@ def _compaction_curve(document: Document, trials: list[Document]) -> Plot:
         Series("Points", waters, densities, "points"),
         Series(f"Zero air voids (Gs {gravity:.2f}{assumed})", along, line, "dashed"),
     ]
-    if peak:
-        series += [
-            Series("Curve", *_xy(document["curve"], "water_content_pct", "dry_density_kg_m3")),
-            Series("Optimum", [document["optimum_water_content_pct"]], [peak], "points"),
-        ]
-    return Plot("Compaction curve", _WATER, _DENSITY, series)
+    peak, optimum = result["max_dry_density_kg_m3"], result["optimum_water_content_pct"]
+    if peak and optimum is not None:
+        series += [Series("Curve", *_xy(curve)), Series("Optimum", [optimum], [peak], "points")]
+    return [Plot("Compaction curve", _WATER, _DENSITY, series)]
 
 
-def _field_density(test: Document, trials: list[Document]) -> Plot:
-    waters, densities = _xy(trials, "water_content_pct", "dry_density_kg_m3")
+def field_density(result: FieldDensityResult) -> list[Plot]:
+    test, (waters, densities) = result["test"], _xy(result["trials"])
     densest, optimum = test["max_dry_density_kg_m3"], test["optimum_water_content_pct"]
+    if densest is None or result["relative_compaction_pct"] is None:
+        return []
     span = [*waters, optimum or waters[0]]
     ends = [max(0.0, min(span) - 2), max(span) + 2]
     series = [
@@ -93,18 +82,21 @@ def _field_density(test: Document, trials: list[Document]) -> Plot:
     ]
     if optimum:
         series.append(Series("Optimum", [optimum], [densest], "points"))
-    return Plot("Field density", _WATER, _DENSITY, series)
+    return [Plot("Field density", _WATER, _DENSITY, series)]
 
 
-def _flow_curve(document: Document, trials: list[Document]) -> Plot:
-    key, axis, limit_at = "blows", Axis("Blows", log=True), 25
-    if document["device"] == "cone":
-        key, axis, limit_at = "penetration_mm", Axis("Penetration", "mm"), 20
-    series = [Series("Trials", *_xy(trials, key, "water_content_pct"), "points")]
-    if document["flow_line"]:
-        series.append(
-            Series("Flow line", *_xy(document["flow_line"], "reading", "water_content_pct"))
-        )
-    if document["liquid_limit_pct"] is not None:
-        series.append(Series("Liquid limit", [limit_at], [document["liquid_limit_pct"]], "points"))
-    return Plot("Flow curve", axis, _WATER, series)
+def flow_curve(result: PlasticityResult) -> list[Plot]:
+    if not result["device"]:
+        return []
+    axis, limit_at = Axis("Blows", log=True), CUP_BLOWS
+    if result["device"] == "cone":
+        axis, limit_at = Axis("Penetration", "mm"), CONE_MM
+    trials = [each for each in result["trials"] if each["used"]]
+    readings = [each["blows"] or each["penetration_mm"] for each in trials]
+    series = [Series("Trials", readings, [each["water_content_pct"] for each in trials], "points")]
+    if line := result["flow_line"]:
+        waters = [each["water_content_pct"] for each in line]
+        series.append(Series("Flow line", [each["reading"] for each in line], waters))
+    if result["liquid_limit_pct"] is not None:
+        series.append(Series("Liquid limit", [limit_at], [result["liquid_limit_pct"]], "points"))
+    return [Plot("Flow curve", axis, _WATER, series)]

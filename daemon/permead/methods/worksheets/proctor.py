@@ -5,18 +5,39 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
+from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
-from permead.methods.worksheets import ags
-from permead.methods.worksheets.density import ASSUMED_GRAVITY, dry_density, saturation_findings
-from permead.methods.worksheets.fields import SPECIFIC_GRAVITY, WATER_CONTENT, ZERO_OR_MORE, Field
-from permead.methods.worksheets.form import Form, Outcome, Sheet
-from permead.methods.worksheets.machine import worksheet
-from permead.records import Document
+from permead.methods.method import Method
+from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets.data_sheet import peak_facts, sheet_report
+from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.settings import kinds
+from permead.settings.keys import Kind, either, key, optional
+from permead.settings.table import Table
+from permead.physics import water
+from permead.methods.worksheets.results import COMPACTION, Compaction, CompactionResult
+from permead.methods.worksheets.density import ASSUMED_GRAVITY, DENSITY_COLUMNS, DensityKeys, saturation_findings
 
 _SAME_WATER = 0.4
 """Points closer than this, in points of water content, are repeats and are averaged."""
 _DIP = 0.01
+"""Of the density. Empirical: a smaller dip is the scatter of compacting by hand."""
 _OVERSHOOT = 0.02
+"""Of the densest point. Empirical: points 2 % of water apart leave the peak well within it."""
+_POINTS_EACH_SIDE = 2
+"""Of the optimum, so that each limb of the curve has a slope of its own."""
+
+
+class ProctorTest(TestKeys):
+    mould_volume = key(measured("cm³"), "Volume of the mould", example="1/30 ft3")
+    mould_mass = key(GRAMS_OR_ZERO, "Mass of the mould")
+    specific_gravity = GRAVITY
+
+
+class PointKeys(DensityKeys):
+    mass = key(GRAMS, "Mould and soil")
 
 
 class _Point(NamedTuple):
@@ -24,38 +45,48 @@ class _Point(NamedTuple):
     density: float
 
 
-def _work_out(sheet: Sheet) -> Outcome:
-    test, gravity = sheet.test, sheet.test.get("specific_gravity")
-    for row in sheet.trials:
-        soil = row["mass"] - test["mould_mass"]
-        if soil <= 0:
-            row.table.fail(
-                "mass",
-                f"is {row['mass']:g} g, no more than mould_mass ({test['mould_mass']:g} g); "
-                "give the mass of the soil with the mould",
-            )
-        dry_density(row, "mass", soil, test["mould_volume"], "mould_mass and mould_volume")
-    points = _merged(
-        [_Point(row["water_content"], row.worked["dry_density_kg_m3"]) for row in sheet.trials]
-    )
-    results: Document = {"zero_air_voids_gravity": gravity or ASSUMED_GRAVITY, "curve": []}
-    findings = list(saturation_findings(sheet.trials, gravity))
+class ProctorSheet(Sheet):
+    test = key(kinds.table(ProctorTest), "Test")
+    trials = key(rows(PointKeys), "Points")
+    figures = Compaction
+    usual = {"trials": [{}] * 5}
+
+    def work_out(self) -> tuple[Compaction, list[Finding]]:
+        trials, gravity = self.in_use(self.trials), self.test.specific_gravity
+        points = _merged([_point(row, self.test) for row in trials])
+        peak, curve, findings = _fitted(points)
+        figures: Compaction = {
+            "max_dry_density_kg_m3": peak.density if peak else None,
+            "optimum_water_content_pct": peak.water if peak else None,
+            "zero_air_voids_gravity": gravity or ASSUMED_GRAVITY,
+            "curve": [{"water_content_pct": w, "dry_density_kg_m3": dry} for w, dry in curve],
+        }
+        return figures, [*saturation_findings(trials, gravity), *findings]
+
+
+def _point(row: PointKeys, test: ProctorTest) -> _Point:
+    soil = row.mass - test.mould_mass
+    if soil <= 0:
+        row.fail(
+            "mass",
+            f"is {row.mass:g} g, no more than mould_mass ({test.mould_mass:g} g); "
+            "give the mass of the soil with the mould",
+        )
+    dry = row.dry_density("mass", soil, test.mould_volume, "mould_mass and mould_volume")
+    return _Point(row.water_content, dry)
+
+
+def _fitted(points: list[_Point]) -> tuple[_Point | None, list[_Point], list[Finding]]:
+    """The peak, and the curve to draw through it."""
     top = max(range(1, len(points) - 1), key=lambda n: points[n].density, default=0)
     around = points[top - 1 : top + 2]
     if not top or around[1].density < max(each.density for each in points) or _bend(around) >= 0:
-        return results, [*findings, _no_peak(points)]
-
+        return None, [], [_no_peak(points)]
     dry, middle, wet = around
-    optimum = (dry.water + middle.water - _slope(dry, middle) / _bend(around)) / 2
-    peak = _parabola(around, optimum)
+    peak = _parabola(around, (dry.water + middle.water - _slope(dry, middle) / _bend(around)) / 2)
     arc = [_parabola(around, dry.water + (wet.water - dry.water) * n / 24) for n in range(25)]
     curve = [*points[: top - 1], *arc, *points[top + 2 :]]
-    results |= {
-        "max_dry_density_kg_m3": peak.density,
-        "optimum_water_content_pct": peak.water,
-        "curve": [{"water_content_pct": w, "dry_density_kg_m3": density} for w, density in curve],
-    }
-    return results, [*findings, *_shape_findings(points, top, peak)]
+    return peak, curve, list(_shape_findings(points, top, peak))
 
 
 def _merged(points: list[_Point]) -> list[_Point]:
@@ -115,28 +146,22 @@ def _shape_findings(points: list[_Point], top: int, peak: _Point) -> Iterator[Fi
             f"points are uneven or far apart. Compact one near {peak.water:.1f} %.",
         )
     drier = sum(each.water < peak.water for each in points)
-    if min(drier, len(points) - drier) < 2:
-        side = "drier" if drier < 2 else "wetter"
+    if min(drier, len(points) - drier) < _POINTS_EACH_SIDE:
+        side = "drier" if drier < _POINTS_EACH_SIDE else "wetter"
         yield Finding(
             "few-points", "note", f"Only one point is {side} than the optimum; two are usual."
         )
 
 
-FORM = Form(
-    "Proctor compaction",
-    test=(
-        Field("mould_volume", "Volume of the mould", "cm³"),
-        Field("mould_mass", "Mass of the mould", "g", within=ZERO_OR_MORE),
-        SPECIFIC_GRAVITY,
-    ),
-    rows={"trials": (Field("mass", "Mould and soil", "g"), *WATER_CONTENT)},
-    results=(
-        "max_dry_density_kg_m3",
-        "optimum_water_content_pct",
-        "zero_air_voids_gravity",
-        "curve",
-    ),
-    work_out=_work_out,
-    usual={"trials": [{}] * 5},
+def _data_sheet(result: CompactionResult, traces: Traces) -> Report:
+    return sheet_report(result, peak_facts(result), DENSITY_COLUMNS, plots.compaction_curve(result))
+
+
+METHOD = Method(
+    title="Proctor compaction",
+    family=COMPACTION,
+    keys=ProctorSheet,
+    build=build,
+    data_sheet=_data_sheet,
+    ags=ags.proctor,
 )
-METHOD = worksheet(FORM, "compaction", ags.proctor, False)

@@ -3,66 +3,91 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
-from permead.methods.worksheets import ags
-from permead.methods.worksheets.density import POSSIBLE_DENSITY, dry_density, saturation_findings
-from permead.methods.worksheets.fields import (
-    SPECIFIC_GRAVITY,
-    WATER_CONTENT,
-    ZERO_OR_MORE,
-    Field,
-    Order,
-    Row,
-)
-from permead.methods.worksheets.form import Form, Outcome, Sheet, numbered
-from permead.methods.worksheets.machine import worksheet
+from permead.methods.method import Method
+from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets.data_sheet import sheet_report
+from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.settings import kinds
+from permead.settings.keys import Kind, either, key, optional
+from permead.settings.table import Table
+from permead.physics import water
+from permead.methods.worksheets.results import FIELD_DENSITY, FieldDensity, FieldDensityResult
+from permead.methods.worksheets.density import POSSIBLE_DENSITY, DENSITY_COLUMNS, DensityKeys, saturation_findings, mean_of
 
-_RESULTS = (
-    "dry_density_kg_m3",
-    "water_content_pct",
-    "relative_compaction_pct",
-    "water_from_optimum_pct",
-)
+_SAND_DENSITIES = (800, 2500)
+"""In kg/m³. Poured sand has some 1,500, and none is as dense as solid quartz."""
 _MOST_COMPACTION = 105
+"""In %. Empirical: a roller seldom exceeds the Proctor test's density by more."""
 
 
-def _work_out(sheet: Sheet) -> Outcome:
-    for row in sheet.trials:
-        _hole(row, sheet.test)
-    holes = [row.document() for row in sheet.trials]
-    means = {
-        key: fmean(hole[key] for hole in holes) for key in _RESULTS if holes[0][key] is not None
-    }
-    return means, list(_findings(sheet))
+class SandConeTest(TestKeys):
+    sand_density = key(measured("kg/m³", _SAND_DENSITIES), "Density of the sand", "As poured")
+    cone_sand = key(GRAMS_OR_ZERO, "Sand in the cone", "What fills the cone and its plate")
+    max_dry_density = optional(
+        measured("kg/m³", POSSIBLE_DENSITY), "Maximum dry density", from_sample=True
+    )
+    optimum_water_content = optional(measured("%"), "Optimum water content", from_sample=True)
+    specific_gravity = GRAVITY
 
 
-def _hole(row: Row, test: Row) -> None:
-    poured = row["before"] - row["after"]
-    if poured <= test["cone_sand"]:
-        row.table.fail(
+class HoleKeys(DensityKeys):
+    before = key(GRAMS, "Jar before", "With its sand")
+    after = key(GRAMS_OR_ZERO, "Jar after", "With the sand that is left")
+    soil = key(GRAMS, "Wet soil", "All that was dug out")
+
+    def cross_check(self) -> None:
+        super().cross_check()
+        self.check_order("after", "before", "sand runs out of the jar")
+
+
+class SandConeSheet(Sheet):
+    test = key(kinds.table(SandConeTest), "Test")
+    trials = key(rows(HoleKeys), "Holes")
+    figures = FieldDensity
+    usual = {"trials": [{}]}
+
+    def work_out(self) -> tuple[FieldDensity, Iterator[Finding]]:
+        holes = self.in_use(self.trials)
+        for row in holes:
+            _work_out_hole(row, self.test)
+        figures: FieldDensity = {
+            "dry_density_kg_m3": mean_of(row.worked["dry_density_kg_m3"] for row in holes),
+            "water_content_pct": mean_of(row.water_content for row in holes),
+            "relative_compaction_pct": mean_of(r.worked["relative_compaction_pct"] for r in holes),
+            "water_from_optimum_pct": mean_of(r.worked["water_from_optimum_pct"] for r in holes),
+        }
+        return figures, _findings(self.test, holes)
+
+
+def _work_out_hole(row: HoleKeys, test: SandConeTest) -> None:
+    poured = row.before - row.after
+    if poured <= test.cone_sand:
+        row.fail(
             "after",
             f"means that {poured:g} g of sand ran out, no more than fills the cone "
-            f"({test['cone_sand']:g} g); check before, after and cone_sand",
+            f"({test.cone_sand:g} g); check before, after and cone_sand",
         )
-    volume = 1000 * (poured - test["cone_sand"]) / test["sand_density"]
-    dry = dry_density(row, "soil", row["soil"], volume, "before, after and cone_sand")
-    densest, optimum = test.get("max_dry_density"), test.get("optimum_water_content")
+    volume = 1000 * (poured - test.cone_sand) / test.sand_density
+    dry = row.dry_density("soil", row.soil, volume, "before, after and cone_sand")
+    densest, optimum = test.max_dry_density, test.optimum_water_content
     row.worked |= {
         "volume_cm3": volume,
         "relative_compaction_pct": 100 * dry / densest if densest else None,
-        "water_from_optimum_pct": row["water_content"] - optimum if optimum else None,
+        "water_from_optimum_pct": row.water_content - optimum if optimum else None,
     }
 
 
-def _findings(sheet: Sheet) -> Iterator[Finding]:
-    yield from saturation_findings(sheet.trials, sheet.test.get("specific_gravity"))
-    if sheet.test.get("max_dry_density") is None:
+def _findings(test: SandConeTest, holes: list[HoleKeys]) -> Iterator[Finding]:
+    yield from saturation_findings(holes, test.specific_gravity)
+    if test.max_dry_density is None:
         yield Finding(
             "no-reference", "note", "With no max_dry_density there is no relative compaction."
         )
-    elif over := [
-        row for row in sheet.trials if row.worked["relative_compaction_pct"] > _MOST_COMPACTION
-    ]:
+    if over := [r for r in holes if (r.worked["relative_compaction_pct"] or 0) > _MOST_COMPACTION]:
         yield Finding(
             "compaction-high",
             "warning",
@@ -71,26 +96,21 @@ def _findings(sheet: Sheet) -> Iterator[Finding]:
         )
 
 
-FORM = Form(
-    "Field density by sand cone",
-    test=(
-        Field("sand_density", "Density of the sand", "kg/m³", within=(800, 2500)),
-        Field("cone_sand", "Sand in the cone", "g", within=ZERO_OR_MORE),
-        Field("max_dry_density", "Maximum dry density", "kg/m³", True, POSSIBLE_DENSITY),
-        Field("optimum_water_content", "Optimum water content", "%", optional=True),
-        SPECIFIC_GRAVITY,
-    ),
-    rows={
-        "trials": (
-            Field("before", "Jar before", "g"),
-            Field("after", "Jar after", "g", within=ZERO_OR_MORE),
-            Field("soil", "Wet soil", "g"),
-            *WATER_CONTENT,
-        )
-    },
-    results=_RESULTS,
-    work_out=_work_out,
-    usual={"trials": [{}]},
-    orders=(Order("after", "before", "sand runs out of the jar"),),
+def _data_sheet(result: FieldDensityResult, traces: Traces) -> Report:
+    figures = [
+        Fact("Relative compaction", result["relative_compaction_pct"], "%", ".1f"),
+        Fact("Dry density", result["dry_density_kg_m3"], "kg/m³", ".0f"),
+        Fact("Water content", result["water_content_pct"], "%", ".1f"),
+        Fact("Wet of optimum", result["water_from_optimum_pct"], "points", "+.1f"),
+    ]
+    return sheet_report(result, figures, DENSITY_COLUMNS, plots.field_density(result))
+
+
+METHOD = Method(
+    title="Field density by sand cone",
+    family=FIELD_DENSITY,
+    keys=SandConeSheet,
+    build=build,
+    data_sheet=_data_sheet,
+    ags=ags.sand_cone,
 )
-METHOD = worksheet(FORM, "field density", ags.sand_cone, False)

@@ -3,87 +3,130 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
-from permead.methods.worksheets import ags
-from permead.methods.worksheets.fields import ZERO_OR_MORE, Field, Order, Row
-from permead.methods.worksheets.form import Form, Outcome, Sheet
-from permead.methods.worksheets.grading import FINES_MM, GRADING_KEYS, Curve
-from permead.methods.worksheets.machine import worksheet
-from permead.methods.worksheets.openings import PAN, name_of, read_opening
-from permead.records import Document
+from permead.methods.method import Method
+from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets.data_sheet import shape_facts, sheet_report
+from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.settings import kinds
+from permead.settings.keys import Kind, either, key, optional
+from permead.settings.table import Table
+from permead.physics import water
+from permead.methods.worksheets.results import SIEVING, Point, SieveRow, Sieving, SievingResult
+from permead.methods.worksheets.grading import FINES_MM, SAME_SIEVE, Curve
+from permead.methods.worksheets.openings import name_of, read_opening
 
 _MOST_LOSS_PCT = 1
+"""Empirical: careful sieving loses less, and all that is lost counts as fines."""
 _WIDEST_STEP = 5
+"""Between two openings. Those of a usual stack differ by 2 or 3 times, so a sieve is missing."""
 _IMPOSSIBLE_GAIN_PCT = 5
+"""Empirical: more than another test leaves in the sieves, and less than a running total adds."""
 _LIGHTEST_GRAIN = 0.3
 """Grams for each cm³ of the opening's cube: a flat one, a fifth as heavy as a ball of quartz."""
-_USUAL_STACK = (*(f"No. {number}" for number in (4, 10, 20, 40, 60, 100, 140, 200)), "pan")
+_USUAL_STACK = "No. 4, No. 10, No. 20, No. 40, No. 60, No. 100, No. 140, No. 200, pan"
 
 
-def _work_out(sheet: Sheet) -> Outcome:
-    test, stack = sheet.test, sorted(sheet.trials, key=lambda row: -row["opening"])
+class SieveTest(TestKeys):
+    dry_mass = key(GRAMS, "Dry mass", "Of all that was taken, before any washing")
+    washed_mass = optional(GRAMS_OR_ZERO, "Dry mass after washing", "To check the loss against")
+
+    def cross_check(self) -> None:
+        self.check_order("washed_mass", "dry_mass", "washing takes fines away", may_be_equal=True)
+
+
+class SieveKeys(Row):
+    opening = key(Kind("text", read_opening, unit="mm"), "Opening", "As 0.425 mm, No. 40, 3/8 in or pan")
+    sieve_mass = optional(GRAMS_OR_ZERO, "Empty sieve", "If the soil is weighed in it")
+    retained = key(GRAMS_OR_ZERO, "Retained", "By this sieve alone")
+
+    @property
+    def soil(self) -> float:
+        return self.retained - (self.sieve_mass or 0.0)
+
+    def cross_check(self) -> None:
+        why = "retained then includes the sieve"
+        self.check_order("sieve_mass", "retained", why, may_be_equal=True)
+
+
+class SieveSheet(Sheet):
+    test = key(kinds.table(SieveTest), "Test")
+    trials = key(rows(SieveKeys), "Sieves", "In any order")
+    figures = Sieving
+    usual = {"trials": [{"opening": each} for each in _USUAL_STACK.split(", ")]}
+
+    def work_out(self) -> tuple[Sieving, list[Finding]]:
+        test, sieves = self.test, self.in_use(self.trials)
+        stack = _stacked(sieves)
+        total, points = 0.0, list[Point]()
+        for row in stack:
+            total += row.soil
+            finer = max(0.0, round(100 - 100 * total / test.dry_mass, 9))
+            row.worked = SieveRow(
+                sieve=name_of(row.opening),
+                retained_pct=100 * row.soil / test.dry_mass,
+                finer_pct=finer if row.opening else None,
+            )
+            if row.opening:
+                points.append({"diameter_mm": row.opening, "finer_pct": finer})
+        loss = _loss(test, total, has_pan=not stack[-1].opening)
+        figures: Sieving = {**Curve(points).figures(), "loss_pct": loss, "points": points}
+        return figures, [*_misnamed(sieves, test), *_findings(figures, test)]
+
+
+def _stacked(sieves: list[SieveKeys]) -> list[SieveKeys]:
+    """The coarsest first."""
+    stack = sorted(sieves, key=lambda row: -row.opening)
     for upper, lower in pairwise(stack):
-        if upper["opening"] == lower["opening"]:
-            lower.table.fail("opening", f"is that of number {upper.number} too; give each once")
-    if stack[0]["opening"] == PAN:
-        stack[0].table.fail("opening", "is the pan, and there is no sieve; add the sieves")
-
-    tared = [row for row in stack if row.get("sieve_mass") is not None]
-    for row in stack if tared else ():
-        if row not in tared:
-            row.table.fail(
+        if upper.opening == lower.opening:
+            lower.fail("opening", f"is that of number {upper.number} too; give each once")
+    if not stack[0].opening:
+        stack[0].fail("opening", "is the pan, and there is no sieve; add the sieves")
+    tared = [row for row in stack if row.sieve_mass is not None]
+    for row in stack:
+        if tared and row not in tared:
+            row.fail(
                 "sieve_mass",
                 f'is missing, though number {tared[0].number} has one; add it, as "0 g" if this '
                 "soil was weighed without its sieve",
             )
-
-    total, points = 0.0, []
-    for row in stack:
-        soil = row["retained"] - (row.get("sieve_mass") or 0.0)
-        total += soil
-        finer = max(0.0, round(100 - 100 * total / test["dry_mass"], 9))
-        row.worked = {
-            "sieve": name_of(row["opening"]),
-            "retained_pct": 100 * soil / test["dry_mass"],
-            "finer_pct": None if row["opening"] == PAN else finer,
-        }
-        if row["opening"] != PAN:
-            points.append({"diameter_mm": row["opening"], "finer_pct": finer})
-    results = Curve(points).figures() | {"loss_pct": _loss(test, stack, total), "points": points}
-    return results, [*_misnamed(sheet), *_findings(results, test)]
+    return stack
 
 
-def _misnamed(sheet: Sheet) -> Iterator[Finding]:
+def _misnamed(sieves: list[SieveKeys], test: SieveTest) -> Iterator[Finding]:
     """Millimetres typed for micrometres put a sieve at the top of the stack."""
-    openings = [row["opening"] for row in sheet.trials]
+    openings = [row.opening for row in sieves]
     in_order = openings in (sorted(openings), sorted(openings, reverse=True))
-    for row in sheet.trials:
-        grain = _LIGHTEST_GRAIN * (row["opening"] / 10) ** 3
-        soil = row["retained"] - (row.get("sieve_mass") or 0.0)
-        if 0 < soil < grain and (grain > sheet.test["dry_mass"] or not in_order):
+    for row in sieves:
+        grain = _LIGHTEST_GRAIN * (row.opening / 10) ** 3
+        if 0 < row.soil < grain and (grain > test.dry_mass or not in_order):
             yield Finding(
                 "unusual-value",
                 "warning",
-                f"The sieve of {row['opening']:g} mm holds {soil:g} g, less than one grain of "
+                f"The sieve of {row.opening:g} mm holds {row.soil:g} g, less than one grain of "
                 "that size weighs. Check the unit of its opening.",
             )
 
 
-def _loss(test: Row, stack: list[Row], total: float) -> float | None:
+def _loss(test: SieveTest, total: float, has_pan: bool) -> float | None:
     """Unknown where the pan was not weighed, unless the sieves alone hold too much."""
-    key = "dry_mass" if test.get("washed_mass") is None else "washed_mass"
-    loss = round(100 * (test[key] - total) / test["dry_mass"], 9)
+    name = "dry_mass" if test.washed_mass is None else "washed_mass"
+    loss = round(100 * (test.values[name] - total) / test.dry_mass, 9)
     if loss < -_IMPOSSIBLE_GAIN_PCT:
-        test.table.fail(
-            key,
-            f"is {test[key]:g} g, but the sieves hold {total:g} g; give what each sieve retained "
-            "by itself, not a running total, and its sieve_mass if it was weighed with the soil",
+        test.fail(
+            name,
+            f"is {test.values[name]:g} g, but the sieves hold {total:g} g; give what each sieve "
+            "retained by itself, not a running total, and its sieve_mass if it was weighed with "
+            "the soil",
         )
-    return loss if stack[-1]["opening"] == PAN or key == "washed_mass" or loss < 0 else None
+    return loss if has_pan or test.washed_mass is not None or loss < 0 else None
 
 
-def _findings(results: Document, test: Row) -> Iterator[Finding]:
-    loss = results["loss_pct"]
+def _findings(figures: Sieving, test: SieveTest) -> Iterator[Finding]:
+    loss = figures["loss_pct"]
     if loss is None:
         yield Finding(
             "loss-unchecked",
@@ -94,7 +137,7 @@ def _findings(results: Document, test: Row) -> Iterator[Finding]:
         advice = "Soil was left in a sieve from another test, or a mass is wrong. Sieve again."
         if loss > 0:
             advice = "The loss counts as fines. Check the masses, or sieve again."
-        if loss > 0 and test.get("washed_mass") is None:
+        if loss > 0 and test.washed_mass is None:
             advice += " If the soil was washed first, give its dry mass after that as washed_mass."
         yield Finding(
             "mass-loss",
@@ -102,22 +145,19 @@ def _findings(results: Document, test: Row) -> Iterator[Finding]:
             f"The sieves and pan hold {abs(loss):.1f} % {'less' if loss > 0 else 'more'} than was "
             f"sieved; the limit is {_MOST_LOSS_PCT} %. {advice}",
         )
-    sizes = [each["diameter_mm"] for each in results["points"]]
-    read_off = [
-        size for size in (FINES_MM, *map(results.get, ("d10_mm", "d30_mm", "d60_mm"))) if size
-    ]
-    for large, small in pairwise(sizes):
-        if large > _WIDEST_STEP * small and any(
-            1.02 * small < each < large / 1.02 for each in read_off
-        ):
+    d_values = {"D10": figures["d10_mm"], "D30": figures["d30_mm"], "D60": figures["d60_mm"]}
+    read_off, margin = [FINES_MM, *filter(None, d_values.values())], 1 + SAME_SIEVE
+    for large, small in pairwise(each["diameter_mm"] for each in figures["points"] or ()):
+        is_read = any(margin * small < each < large / margin for each in read_off)
+        if large > _WIDEST_STEP * small and is_read:
             yield Finding(
                 "sieves-far-apart",
                 "note",
                 f"No sieve is between {large:g} and {small:g} mm, so what is read off the curve "
                 "there is rough. Add one or two.",
             )
-    names = {"d10_mm": "D10", "d30_mm": "D30", "d60_mm": "D60", "fines_pct": "the fines"}
-    if beyond := [name for key, name in names.items() if results[key] is None]:
+    sought = d_values | {"the fines": figures["fines_pct"]}
+    if beyond := [name for name, value in sought.items() if value is None]:
         yield Finding(
             "beyond-sieves",
             "note",
@@ -126,25 +166,32 @@ def _findings(results: Document, test: Row) -> Iterator[Finding]:
         )
 
 
-FORM = Form(
-    "Sieve analysis",
-    test=(
-        Field("dry_mass", "Dry mass", "g"),
-        Field("washed_mass", "Dry mass after washing", "g", True, ZERO_OR_MORE),
-    ),
-    rows={
-        "trials": (
-            Field("opening", "Opening", "mm", within=ZERO_OR_MORE, read=read_opening),
-            Field("sieve_mass", "Empty sieve", "g", True, ZERO_OR_MORE),
-            Field("retained", "Retained", "g", within=ZERO_OR_MORE),
-        )
-    },
-    results=(*GRADING_KEYS, "loss_pct", "points"),
-    work_out=_work_out,
-    usual={"trials": [{"opening": each} for each in _USUAL_STACK]},
-    orders=(
-        Order("sieve_mass", "retained", "retained then includes the sieve", may_be_equal=True),
-        Order("washed_mass", "dry_mass", "washing takes fines away", may_be_equal=True),
-    ),
+def _data_sheet(result: SievingResult, traces: Traces) -> Report:
+    figures = [
+        Fact("Fines, under 0.075 mm", result["fines_pct"], "%", ".1f"),
+        Fact("Sand", result["sand_pct"], "%", ".1f"),
+        Fact("Gravel, over 4.75 mm", result["gravel_pct"], "%", ".1f"),
+        *shape_facts(result),
+        Fact("Lost in sieving", result["loss_pct"], "%", ".2f"),
+    ]
+    opening: Layout[SieveRow] = [
+        (Column("Sieve"), lambda row: row.get("sieve")),
+        (Column("Opening", "mm", ".5g"), lambda row: row["opening_mm"] or None),
+    ]
+    worked: Layout[SieveRow] = [
+        (Column("Retained", "%", ".1f"), lambda row: row.get("retained_pct")),
+        (Column("Finer", "%", ".1f"), lambda row: row.get("finer_pct")),
+    ]
+    curve = plots.grading_curve(sieved=result["points"])
+    return sheet_report(result, figures, worked, curve, result["points"], {"opening": opening})
+
+
+METHOD = Method(
+    title="Sieve analysis",
+    family=SIEVING,
+    keys=SieveSheet,
+    build=build,
+    data_sheet=_data_sheet,
+    ags=ags.grading,
+    always_metric=True,
 )
-METHOD = worksheet(FORM, "sieving", ags.grading, True)

@@ -3,34 +3,66 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
-from permead.methods.worksheets import ags
-from permead.methods.worksheets.fields import BLANK, TEMPERATURE, ZERO_OR_MORE, Field, Order, Row
-from permead.methods.worksheets.form import Form, Outcome, Sheet, spread
-from permead.methods.worksheets.machine import worksheet
+from permead.methods.method import Method
+from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets.data_sheet import sheet_report
+from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.settings import kinds
+from permead.settings.keys import Kind, either, key, optional
+from permead.settings.table import Table
 from permead.physics import water
+from permead.methods.worksheets.results import SPECIFIC_GRAVITY, Gravity, GravityResult, PycnometerRow
 
 _APART = 0.06
+"""Empirical: well de-aired trials of one soil agree within this."""
 _USUAL = (2.0, 3.2)
-_DENSEST = 8
+"""Of mineral soils. Lighter solids are organic, and denser ones rich in ore."""
 
 
-def _work_out(sheet: Sheet) -> Outcome:
-    gravities = [_trial(row, sheet.temperature_of(row)) for row in sheet.trials]
-    return {"specific_gravity": fmean(gravities)}, list(_findings(gravities))
+class GravityTest(TestKeys):
+    temperature = TEMPERATURE
 
 
-def _trial(row: Row, celsius: float) -> float:
-    solids = row["with_soil"] - row["pycnometer"]
-    displaced = solids + row["with_water"] - row["with_soil_and_water"]
-    if displaced * _DENSEST <= solids:
-        row.table.fail(
+class PycnometerKeys(Row):
+    pycnometer = key(GRAMS_OR_ZERO, "Pycnometer", "Empty and dry")
+    with_soil = key(GRAMS, "With soil", "Oven-dry")
+    with_soil_and_water = key(GRAMS, "With soil and water", "De-aired, and filled to the mark")
+    with_water = key(GRAMS, "With water", "Filled to the mark, at the same temperature")
+    temperature = TEMPERATURE
+
+    def cross_check(self) -> None:
+        self.check_order("pycnometer", "with_soil", "with_soil includes the pycnometer")
+        self.check_order("pycnometer", "with_water", "with_water includes the pycnometer")
+        self.check_order("with_soil", "with_soil_and_water", "water was added")
+        self.check_order("with_water", "with_soil_and_water", "soil is denser than water")
+
+
+class GravitySheet(Sheet):
+    test = key(kinds.table(GravityTest), "Test")
+    trials = key(rows(PycnometerKeys), "Trials")
+    figures = Gravity
+    usual = {"trials": [{"temperature": BLANK}] * 2}
+
+    def work_out(self) -> tuple[Gravity, Iterator[Finding]]:
+        gravities = [_trial(row, self.temperature_of(row)) for row in self.in_use(self.trials)]
+        return {"specific_gravity": fmean(gravities)}, _findings(gravities)
+
+
+def _trial(row: PycnometerKeys, celsius: float) -> float:
+    solids = row.with_soil - row.pycnometer
+    displaced = solids + row.with_water - row.with_soil_and_water
+    if displaced * max(GRAVITIES) <= solids:
+        row.fail(
             "with_soil_and_water",
             f"means that {solids:g} g of soil displaced {displaced:.2f} g of water, which no soil "
             "does; check all four masses",
         )
     gravity = solids / displaced * water.density(celsius) / water.density(20)
-    row.worked = {"temperature_c": celsius, "dry_soil_g": solids, "specific_gravity": gravity}
+    row.worked = PycnometerRow(temperature_c=celsius, dry_soil_g=solids, specific_gravity=gravity)
     return gravity
 
 
@@ -51,27 +83,21 @@ def _findings(gravities: list[float]) -> Iterator[Finding]:
         )
 
 
-_TEMPERATURE = TEMPERATURE._replace(optional=True)
-FORM = Form(
-    "Specific gravity",
-    test=(_TEMPERATURE,),
-    rows={
-        "trials": (
-            Field("pycnometer", "Pycnometer", "g", within=ZERO_OR_MORE),
-            Field("with_soil", "With soil", "g"),
-            Field("with_soil_and_water", "With soil and water", "g"),
-            Field("with_water", "With water", "g"),
-            _TEMPERATURE,
-        )
-    },
-    results=("specific_gravity",),
-    work_out=_work_out,
-    usual={"trials": [{"temperature": BLANK}] * 2},
-    orders=(
-        Order("pycnometer", "with_soil", "with_soil includes the pycnometer"),
-        Order("pycnometer", "with_water", "with_water includes the pycnometer"),
-        Order("with_soil", "with_soil_and_water", "water was added"),
-        Order("with_water", "with_soil_and_water", "soil is denser than water"),
-    ),
+def _data_sheet(result: GravityResult, traces: Traces) -> Report:
+    label = "Specific gravity at 20 °C"
+    worked: Layout[PycnometerRow] = [
+        (Column("Dry soil", "g", ".2f"), lambda row: row.get("dry_soil_g")),
+        (Column(label, "", ".3f"), lambda row: row.get("specific_gravity")),
+    ]
+    return sheet_report(result, [Fact(label, result["specific_gravity"], "", ".3f")], worked)
+
+
+METHOD = Method(
+    title="Specific gravity",
+    family=SPECIFIC_GRAVITY,
+    keys=GravitySheet,
+    build=build,
+    data_sheet=_data_sheet,
+    ags=ags.specific_gravity,
+    always_metric=True,
 )
-METHOD = worksheet(FORM, "specific gravity", ags.specific_gravity, True)

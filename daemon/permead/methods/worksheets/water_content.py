@@ -1,37 +1,64 @@
 """Water content by oven drying."""
 
+from collections.abc import Iterator
 from statistics import fmean
 
+from permead.datasheet import Fact, Report, Traces
 from permead.methods.findings import Finding
+from permead.methods.method import Method
 from permead.methods.worksheets import ags
-from permead.methods.worksheets.fields import WATER_CONTENT
-from permead.methods.worksheets.form import Form, Outcome, Sheet, spread
-from permead.methods.worksheets.machine import worksheet
+from permead.methods.worksheets.data_sheet import sheet_report
+from permead.methods.worksheets.keys import CanKeys
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.results import WATER_CONTENT, WaterContent, WaterContentResult
+from permead.methods.worksheets.sheet import Sheet, rows, spread
+from permead.settings.keys import key
 
-_APART_POINTS, _APART_SHARE = 2.0, 0.15
+_APART_POINTS = 2.0
+"""Empirical: cans of one soil agree within this, or within the share below where that is more."""
+_APART_SHARE = 0.15
+"""Of the mean. Empirical: wet and organic soils vary more from can to can."""
 _WETTEST_USUAL = 300
+"""In %. Only peat, sludge and bentonite hold more."""
 
 
-def _work_out(sheet: Sheet) -> Outcome:
-    contents = [row["water_content"] for row in sheet.trials]
-    mean, findings = fmean(contents), []
+class WaterContentSheet(Sheet):
+    trials = key(rows(CanKeys), "Cans")
+    figures = WaterContent
+    usual = {"trials": [{}] * 2}
+
+    def work_out(self) -> tuple[WaterContent, Iterator[Finding]]:
+        contents = [row.water_content for row in self.in_use(self.trials)]
+        return {"water_content_pct": fmean(contents)}, _findings(contents)
+
+
+def _findings(contents: list[float]) -> Iterator[Finding]:
+    mean = fmean(contents)
     if spread(contents) > max(_APART_POINTS, _APART_SHARE * mean):
-        findings.append(
-            Finding(
-                "trial-scatter",
-                "warning",
-                f"The cans give from {min(contents):.1f} to {max(contents):.1f} %. One may be "
-                "misweighed or not yet dry, or the soil is not uniform. Dry and weigh them again.",
-            )
+        yield Finding(
+            "trial-scatter",
+            "warning",
+            f"The cans give from {min(contents):.1f} to {max(contents):.1f} %. One may be "
+            "misweighed or not yet dry, or the soil is not uniform. Dry and weigh them again.",
         )
     if mean > _WETTEST_USUAL:
         message = (
             f"A water content of {mean:.0f} % is found only in peat, sludge and bentonite. "
             "Otherwise a can's mass or a dry mass is wrong: check them."
         )
-        findings.append(Finding("unusual-value", "warning", message))
-    return {"water_content_pct": mean}, findings
+        yield Finding("unusual-value", "warning", message)
 
 
-FORM = Form("Water content", (), {"trials": WATER_CONTENT}, ("water_content_pct",), _work_out)
-METHOD = worksheet(FORM, "water content", ags.water_content, True)
+def _data_sheet(result: WaterContentResult, traces: Traces) -> Report:
+    return sheet_report(result, [Fact("Water content", result["water_content_pct"], "%", ".1f")])
+
+
+METHOD = Method(
+    title="Water content",
+    family=WATER_CONTENT,
+    keys=WaterContentSheet,
+    build=build,
+    data_sheet=_data_sheet,
+    ags=ags.water_content,
+    always_metric=True,
+)
