@@ -9,6 +9,7 @@ CORE = (
     "signals/*.py",
     "physics/noise.py",
     "physics/room.py",
+    "physics/plasticity.py",
     "physics/water_balance.py",
     "methods/permeability/*.py",
     "methods/apparatus/*.py",

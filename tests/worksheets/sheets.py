@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 from permead.methods.analysis import analyse
-from permead.samples.sample import Result, samples_of
+from permead.samples.sample import NamedResult, samples_of
 from permead.settings.table import Table
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -97,7 +97,9 @@ def limits(liquid, plastic):
 def measured_k(k, spread=0.05, **more):
     """A permeability result, with only the keys that a summary and a verdict read."""
     return {
+        "id": None,
         "method": "falling-head",
+        "origins": {},
         "state": "complete",
         "verdict": "valid",
         "findings": [],
@@ -111,7 +113,7 @@ def results(*sheets, **labels):
     """Of sample A, unless the labels say otherwise. A result stands for itself."""
     documents = [each if "verdict" in each else worked(each) for each in sheets]
     return [
-        Result(f"run {number}", each | {"sample": {"id": "A"} | labels})
+        NamedResult(f"run {number}", each | {"sample": {"id": "A"} | labels})
         for number, each in enumerate(documents, start=1)
     ]
 

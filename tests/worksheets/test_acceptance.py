@@ -15,7 +15,7 @@ from permead.reports import sample as sample_report
 from permead.reports.text import as_text
 from permead.samples.acceptance import accept
 from permead.samples.checking import checked
-from permead.samples.sample import Result, samples_of
+from permead.samples.sample import NamedResult, samples_of
 from permead.samples.specification import read_specification
 from permead.samples.summary import summarise
 from permead.settings.files import read_toml
@@ -173,7 +173,7 @@ def test_a_damaged_result_file_is_refused_or_judged(data):
         st.sampled_from([None, 0, -1, "x", [], [1], {}, True, float("nan"), 1e300])
     )
     try:
-        samples = samples_of(Result("r.json", checked(each, "r.json")) for each in documents)
+        samples = samples_of(NamedResult("r.json", checked(each, "r.json")) for each in documents)
     except InputError as error:
         assert str(error).startswith("r.json: ")
         return

@@ -7,7 +7,7 @@ from permead.errors import InputError
 from permead.reports.sample import describe
 from permead.reports.text import as_text
 from permead.samples.inheritance import with_sample_values
-from permead.samples.sample import Result, choose, samples_of
+from permead.samples.sample import NamedResult, choose, samples_of
 from permead.samples.summary import summarise
 from tests.worksheets.sheets import (
     codes,
@@ -174,5 +174,5 @@ def test_one_id_in_two_borings_is_two_samples():
 
 
 def test_results_with_no_id_are_not_mixed():
-    unnamed = [Result(name, worked(water_content(10))) for name in ("a.toml", "b.toml")]
+    unnamed = [NamedResult(name, worked(water_content(10))) for name in ("a.toml", "b.toml")]
     assert [each.name for each in samples_of(unnamed)] == ["a.toml", "b.toml"]

@@ -12,7 +12,6 @@ from permead.datasheet import Report
 from permead.errors import InputError
 from permead.exports.files import is_stdout, save_text
 from permead.exports.names import safe_name
-from permead.records import Document
 from permead.reports.text import as_text
 from permead.settings.bench import Bench
 from permead.settings.export import DEFAULT_STYLE
@@ -31,7 +30,7 @@ def add_report_options(parser: ArgumentParser) -> None:
 
 
 def put_out(
-    args: Namespace, document: Document, report: Report, inputs: Iterable[Path], bench: Bench | None
+    args: Namespace, document: object, report: Report, inputs: Iterable[Path], bench: Bench | None
 ) -> None:
     if args.format or args.output:
         kept = [bench.data_dir / FILE_NAME] if bench else []
@@ -44,7 +43,7 @@ def put_out(
 
 
 def _saved(
-    args: Namespace, document: Document, report: Report, path: Path, bench: Bench | None
+    args: Namespace, document: object, report: Report, path: Path, bench: Bench | None
 ) -> Path:
     name = args.format or ("pdf" if path.is_dir() else path.suffix.lower().lstrip("."))
     if name not in _FORMATS:

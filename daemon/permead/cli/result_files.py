@@ -3,13 +3,13 @@
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from permead.errors import InputError
 from permead.methods.analysis import analyse
-from permead.records import Document
 from permead.samples.checking import checked
 from permead.samples.inheritance import order_of, with_sample_values
-from permead.samples.sample import Result
+from permead.samples.sample import AnyResult, NamedResult
 from permead.settings.files import read_text, read_toml
 from permead.settings.table import Table
 
@@ -25,7 +25,7 @@ def result_paths(given: Sequence[Path], but: Path | None = None) -> list[Path]:
     return [path for real, path in paths.items() if but is None or real != but.resolve()]
 
 
-def read_results(paths: Sequence[Path]) -> list[Result]:
+def read_results(paths: Sequence[Path]) -> list[AnyResult]:
     """Oldest first where all say when they began, or else in the order given.
 
     A sheet takes values from its sample's other results, as it would from a store.
@@ -37,12 +37,12 @@ def read_results(paths: Sequence[Path]) -> list[Result]:
     for path, sheet in sorted(sheets.items(), key=lambda each: order_of(each[1].data)):
         others = _in_order([each for own in found.values() for each in own])
         test = Table(with_sample_values(sheet.data, others), sheet.file)
-        found[path].append(Result(names[path], analyse(test)))
+        found[path].append(NamedResult(names[path], analyse(test)))
     return _in_order([each for own in found.values() for each in own])
 
 
-def read_documents(path: Path) -> list[Document]:
-    """One result, a list of them as `run list` prints, or one a line as `analyze` does."""
+def read_documents(path: Path) -> list[Any]:
+    """Not yet checked. One, a list of them as `run list` prints, or one a line as `analyze` does."""
     text = read_text(path, _LARGEST_RESULTS)
     fix = "give what `permead analyze --json` or `permead export --format json` wrote"
     documents, decoder, at = [], json.JSONDecoder(), 0
@@ -67,26 +67,25 @@ def _in_folder(folder: Path) -> list[Path]:
     return sorted(each for each in files if not each.name.startswith("."))
 
 
-def _results(path: Path, name: str) -> Iterator[Result]:
+def _results(path: Path, name: str) -> Iterator[AnyResult]:
     documents = read_documents(path)
     for number, document in enumerate(documents, start=1):
         place = f" #{number}" if len(documents) > 1 else ""
-        yield Result(name + place, checked(document, f"{path}{place}"))
+        yield NamedResult(name + place, checked(document, f"{path}{place}"))
 
 
-def _in_order(results: list[Result]) -> list[Result]:
+def _in_order(results: list[AnyResult]) -> list[AnyResult]:
     """Of the revisions of one run, only the latest is kept."""
-    latest: dict[object, Result] = {}
+    latest: dict[object, AnyResult] = {}
     for number, each in enumerate(results):
         own = each.document
-        run = (own.get("id"), own["started"]) if own.get("started") else number
-        earlier = latest.setdefault(run, each)
-        if (own.get("revision", 1), each.has_ended) > (
-            earlier.document.get("revision", 1),
-            earlier.has_ended,
-        ):
-            latest[run] = each
+        run = (own["id"], own["started"]) if own.get("started") else number
+        latest[run] = max(latest.get(run, each), each, key=_lateness)
     kept = list(latest.values())
     if all(each.document.get("started") for each in kept):
         kept.sort(key=lambda each: each.document["started"])
     return kept
+
+
+def _lateness(result: AnyResult) -> tuple[int, bool]:
+    return result.document.get("revision", 1), result.has_ended

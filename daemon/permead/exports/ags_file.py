@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from typing import Any, BinaryIO
+from itertools import chain, permutations
+from typing import BinaryIO
 
 from permead import __version__
 from permead.exports.ags.dictionary import GROUPS, specimen_group
@@ -12,9 +13,14 @@ from permead.exports.ags.text import as_text, ascii_line
 from permead.exports.data_sheet import caution
 from permead.exports.record import Record
 from permead.methods.ags import Group, Row
-from permead.methods.registry import method_named
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import is_of, method_named
 from permead.methods.worksheets.ags import grading
-from permead.records import Document
+from permead.methods.worksheets.results import (
+    SEDIMENTATION,
+    SIEVING,
+)
+from permead.results import Result
 from permead.settings.export import Style
 
 _VERDICTS = {
@@ -30,14 +36,14 @@ def write(record: Record, style: Style, file: BinaryIO) -> None:
 def write_results(records: Sequence[Record], file: BinaryIO) -> None:
     keys, dictionary = Keys(), dict(GROUPS)
     groups: defaultdict[str, list[Row]] = defaultdict(list)
-    for place, test in enumerate(
-        _tests([each for each in records if _group_maker(each.document)]), start=1
-    ):
+    for place, (test, result) in enumerate(_tests(records), start=1):
         documents = [each.document for each in test]
         document = documents[0]
-        number, result = document["id"] or place, _group_maker(document)(*documents)
+        number = document["id"] or place
         group, valid = result.name, document["verdict"] != "invalid"
-        dictionary |= {name: specimen_group(name, text) for name, text in result.headings.items()}
+        for name, text in ((group, result.headings), (result.child_group, result.child_headings)):
+            if text:
+                dictionary[name] = specimen_group(name, text)
         own = keys.of(document, group, number)
         # A group takes only its own headings from a row, so each name that it may have is given.
         own |= {f"{group}_TESN": str(number), f"{group}_DPTH": own["SAMP_TOP"]}
@@ -56,35 +62,36 @@ def write_results(records: Sequence[Record], file: BinaryIO) -> None:
     file.write(as_text(groups, dictionary).encode("ascii"))
 
 
-def _tests(records: Sequence[Record]) -> list[list[Record]]:
+def _tests(records: Sequence[Record]) -> list[tuple[list[Record], Group]]:
     """A sample's one sieve and one hydrometer analysis are one grading, if both are valid."""
-    tests = [[each] for each in records]
-    gradings: defaultdict[object, list[list[Record]]] = defaultdict(list)
-    for test in tests:
-        document, sample = test[0].document, test[0].document["sample"]
-        if _group_maker(document) is grading and sample.get("id"):
-            gradings[identity_of(sample)].append(test)
-    for found in gradings.values():
-        found.sort(key=lambda test: test[0].document["method"], reverse=True)
-        kinds = [(test[0].document["method"], test[0].document["verdict"]) for test in found]
-        if kinds == [("sieve", "valid"), ("hydrometer", "valid")]:
-            found[0].append(found[1].pop())
-    return [each for each in tests if each]
-
-
-def _group_maker(document: Document) -> Any:
-    return method_named(document["method"]).ags
+    tests = {}
+    gradings: defaultdict[object, list[int]] = defaultdict(list)
+    for place, record in enumerate(records):
+        method, sample = method_named(record.document["method"]), record.document["sample"]
+        if method.ags:
+            tests[place] = [record], method.ags(record.document)
+        if method.family in (SIEVING, SEDIMENTATION) and sample.get("id"):
+            gradings[identity_of(sample)].append(place)
+    pairs = [each for each in gradings.values() if len(each) == 2]
+    for first, second in chain.from_iterable(map(permutations, pairs)):
+        coarse, fine = records[first].document, records[second].document
+        are_valid = coarse["verdict"] == fine["verdict"] == "valid"
+        if are_valid and is_of(coarse, SIEVING) and is_of(fine, SEDIMENTATION):
+            tests[first] = [records[first], records[second]], grading(coarse, fine)
+            del tests[second]
+    return list(tests.values())
 
 
 def _status(record: Record) -> str:
     if record.document["state"] == "running":
         return "In progress"
-    return "Superseded" if record.superseded_by else str(record.document["verdict"]).capitalize()
+    return "Superseded" if record.superseded_by else record.document["verdict"].capitalize()
 
 
-def _method(document: Document) -> str:
+def _method(document: Result) -> str:
     """A preset is named as one, since no compliance with a standard is claimed."""
-    preset = f", with the preset {document['standard']}" if document.get("standard") else ""
+    standard = document["standard"] if is_of(document, PERMEABILITY) else None
+    preset = f", with the preset {standard}" if standard else ""
     return f"{document['method'].capitalize()}{preset}"
 
 
@@ -100,14 +107,14 @@ def _remarks(test: Sequence[Record], result: Group) -> Iterator[str]:
             yield f"(Run {document['id']}, revision {document['revision']}, {document['state']}.)"
 
 
-def _transmittal(documents: Sequence[Document]) -> dict[str, list[Row]]:
+def _transmittal(documents: Sequence[Result]) -> dict[str, list[Row]]:
     def named(key: str) -> str | None:
         names = dict.fromkeys(ascii_line(each["sample"].get(key, "")) for each in documents)
         return "; ".join(filter(None, names)) or None
 
     remarks = [f"Written by permead {__version__}."]
-    left_out = (method_named(each["method"]) for each in documents if not _group_maker(each))
-    for title in dict.fromkeys(each.title for each in left_out):
+    methods = (method_named(each["method"]) for each in documents)
+    for title in dict.fromkeys(each.title for each in methods if not each.ags):
         remarks.append(f"{title}: left out, since AGS has no group for it.")
     project: Row = {
         "PROJ_ID": named("project") or NOT_STATED,

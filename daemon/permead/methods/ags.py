@@ -1,6 +1,6 @@
 """One test's part of an AGS file, before it is given its keys."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from permead.datasheet import Cell, scaled
@@ -19,9 +19,10 @@ class Group(NamedTuple):
     remarks: Sequence[str] = ()
     child_group: str = ""
     children: Sequence[Row] = ()
-    headings: Mapping[str, str] = {}
-    """By group, where the export's dictionary lacks it: those after the specimen's keys, each as
-    name, type and unit, as in `LDEN_BDEN:2DP:Mg/m3 LDEN_REM`."""
+    headings: str = ""
+    """Where the export's dictionary lacks the group: those after the specimen's keys, each as name,
+    type and unit, as in `LLIN_LS:0DP:% LLIN_REM`."""
+    child_headings: str = ""
 
 
 def fixed(value: float | None, decimals: int) -> str | None:

@@ -31,5 +31,10 @@ def methods_of(family: Family[Any]) -> list[str]:
     return [name for name in METHODS if method_named(name).family is family]
 
 
+def family_of(method: str) -> Family[Any] | None:
+    """None for a stored run whose method is no longer registered."""
+    return method_named(method).family if method in METHODS else None
+
+
 def is_of(result: Result, family: Family[R]) -> TypeGuard[R]:
-    return method_named(result["method"]).family is family
+    return family_of(result["method"]) is family

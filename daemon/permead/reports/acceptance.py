@@ -1,11 +1,11 @@
 """The acceptance report. Each value is shown in the unit in which its limit was written."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from permead import units
 from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report
-from permead.records import Document
-from permead.samples.acceptance import OUTCOMES
+from permead.samples.acceptance import OUTCOMES, Acceptance, Check, RequirementRow, SampleRow
 from permead.samples.properties import PROPERTIES
 
 _RULES = {
@@ -18,7 +18,7 @@ _INCONCLUSIVE = (
 )
 
 
-def describe(acceptance: Document) -> Report:
+def describe(acceptance: Acceptance) -> Report:
     requirements = {each["requirement"]: each for each in acceptance["requirements"]}
     samples, averages = acceptance["samples"], acceptance["averages"]
     sections = [
@@ -46,15 +46,15 @@ def describe(acceptance: Document) -> Report:
     )
 
 
-def _counted(rows: list[Document]) -> str | None:
+def _counted(rows: Sequence[SampleRow | Check]) -> str | None:
     counts = Counter(each["outcome"] for each in rows)
     return (
         ", ".join(f"{counts[each]} {each}" for each in reversed(OUTCOMES) if counts[each]) or None
     )
 
 
-def _overview(samples: list[Document]) -> Grid:
-    def unmet(sample: Document) -> str:
+def _overview(samples: list[SampleRow]) -> Grid:
+    def unmet(sample: SampleRow) -> str:
         groups = {
             outcome: [each["name"] for each in sample["checks"] if each["outcome"] == outcome]
             for outcome in OUTCOMES[:-1]
@@ -65,7 +65,7 @@ def _overview(samples: list[Document]) -> Grid:
             if names
         )
 
-    def place(labels: Document) -> str:
+    def place(labels: dict[str, str]) -> str:
         return ", ".join(labels[key] for key in ("boring", "location", "depth") if key in labels)
 
     rows = [[each["name"], place(each["sample"]), each["outcome"], unmet(each)] for each in samples]
@@ -74,37 +74,30 @@ def _overview(samples: list[Document]) -> Grid:
     )
 
 
-def _checks(title: str, checks: list[Document], requirements: dict[int, Document]) -> Grid:
+def _checks(title: str, checks: list[Check], requirements: dict[int, RequirementRow]) -> Grid:
     rows: list[list[Cell]] = []
     for check in checks:
         requirement = requirements[check["requirement"]]
         results = [] if requirement["average"] else check["results"]
         results = [each for each in results if f"{each} is " not in (check["reason"] or "")]
         basis = "; ".join(filter(None, (", ".join(results), check["reason"])))
-        rows.append(
-            [
-                check["name"],
-                _required(requirement),
-                _measured(check, requirement),
-                check["outcome"],
-                basis,
-            ]
-        )
+        required, measured = _required(requirement), _measured(check, requirement)
+        rows.append([check["name"], required, measured, check["outcome"], basis])
     labels = ("Requirement", "Required", "Measured", "Outcome", "Basis")
     return Grid(title, [Column(each) for each in labels], rows)
 
 
-def _as_written(value: float, requirement: Document) -> float:
+def _as_written(value: float, requirement: RequirementRow) -> float:
     own, written = requirement["unit"], requirement["written_in"]
     return value if own == written else units.convert(value, own, written)
 
 
-def _required(requirement: Document) -> str:
+def _required(requirement: RequirementRow) -> str:
     if requirement["one_of"]:
         return ", ".join(requirement["one_of"])
     low, high = (
-        None if requirement[key] is None else f"{_as_written(requirement[key], requirement):.6g}"
-        for key in ("at_least", "at_most")
+        None if each is None else f"{_as_written(each, requirement):.6g}"
+        for each in (requirement["at_least"], requirement["at_most"])
     )
     words = f"{low} to {high}" if low and high else f"at least {low}" if low else f"at most {high}"
     by_one_method = requirement["property"] == "k" and len(requirement["methods"]) == 1
@@ -112,9 +105,9 @@ def _required(requirement: Document) -> str:
     return f"{words} {requirement['written_in']}".strip() + method
 
 
-def _measured(check: Document, requirement: Document) -> str | None:
+def _measured(check: Check, requirement: RequirementRow) -> str | None:
     if not isinstance(check["value"], int | float):
-        return check["value"] and str(check["value"])
+        return check["value"]
     value, *interval = (
         _number(each, requirement) for each in (check["value"], *(check["ci95"] or ()))
     )
@@ -123,10 +116,10 @@ def _measured(check: Document, requirement: Document) -> str | None:
     )
 
 
-def _number(value: float, requirement: Document) -> str:
+def _number(value: float, requirement: RequirementRow) -> str:
     """With as many digits as it takes to tell it from a limit: 50.02 must not read as 50.0."""
     wanted = PROPERTIES[requirement["property"]]
-    limits = [requirement[key] for key in ("at_least", "at_most") if requirement[key] is not None]
+    limits = [e for e in (requirement["at_least"], requirement["at_most"]) if e is not None]
     value, *limits = (_as_written(each, requirement) for each in (value, *limits))
     style = "e" if wanted.kind == "speed" else "f"
     digits = 2 if wanted.kind == "speed" else wanted.decimals

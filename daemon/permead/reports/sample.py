@@ -1,120 +1,104 @@
 """A sample's summary sheet."""
 
-from permead.datasheet import Cell, Column, Fact, Facts, Grid, Report, range_of, shown
-from permead.methods.worksheets.data_sheet import FIGURES
+from collections import defaultdict
+
+from permead.datasheet import Column, Fact, Facts, Grid, Layout, Report, grid_of, range_of, shown
+from permead.methods.registry import method_named
+from permead.methods.worksheets.data_sheet import limit_facts, peak_facts, shape_facts
 from permead.methods.worksheets.plots import grading_curve, plasticity_chart
-from permead.records import Document
+from permead.samples.summary import Listed, Summary
 
-_PROPERTIES = {
-    **FIGURES,
-    "field_dry_density_kg_m3": Column("Dry density in place", "kg/m³", ".0f"),
-    "field_water_content_pct": Column("Water content in place", "%", ".1f"),
-    "compression_index": Column("Compression index", "", ".3f"),
-    "recompression_index": Column("Recompression index", "", ".3f"),
-    "preconsolidation_kpa": Column("Preconsolidation stress", "kPa", ".0f"),
-}
-_GROUPS = {
-    "Water and solids": ("water_content_pct", "specific_gravity"),
-    "Grading": (
-        "gravel_pct",
-        "sand_pct",
-        "fines_pct",
-        "clay_pct",
-        "d10_mm",
-        "d30_mm",
-        "d60_mm",
-        "cu",
-        "cc",
-    ),
-    "Plasticity": ("liquid_limit_pct", "plastic_limit_pct", "plasticity_index_pct"),
-    "Compaction": (
-        "max_dry_density_kg_m3",
-        "optimum_water_content_pct",
-        "field_dry_density_kg_m3",
-        "field_water_content_pct",
-        "relative_compaction_pct",
-        "water_from_optimum_pct",
-    ),
-    "Compressibility": ("compression_index", "recompression_index", "preconsolidation_kpa"),
-}
+_OVERVIEW: Layout[Summary] = [
+    (Column("Sample"), lambda each: each["name"]),
+    (Column("USCS"), lambda each: each["uscs"]),
+    (Column("Fines", "%", ".1f"), lambda each: each["fines_pct"]),
+    (Column("Liquid limit", "%", ".1f"), lambda each: each["liquid_limit_pct"]),
+    (Column("Plasticity index", "", ".1f"), lambda each: each["plasticity_index_pct"]),
+    (Column("Compaction", "%", ".1f"), lambda each: each["relative_compaction_pct"]),
+    (Column("k", "m/s", ".2e"), lambda each: each["k_ref_m_s"]),
+    (Column("Results", "", "d"), lambda each: len(each["results"])),
+    (Column("Verdict"), lambda each: each["verdict"]),
+]
+_RESULTS: Layout[Listed] = [
+    (Column("Result"), lambda each: each["name"]),
+    (Column("Method"), lambda each: each["method"]),
+    (Column("Started"), lambda each: shown(each["started"] and each["started"][:10], "")),
+    (Column("Verdict"), lambda r: "in progress" if r["state"] == "running" else r["verdict"]),
+    (Column("Shown here"), lambda each: "yes" if each["used"] else "no"),
+]
 
 
-def describe(summary: Document) -> Report:
-    values = summary | ({"plasticity_index_pct": "NP"} if summary["non_plastic"] else {})
+def describe(summary: Summary) -> Report:
     labels = [
         Fact("Sample" if key == "id" else key.capitalize(), text)
         for key, text in summary["sample"].items()
     ]
-    groups = [
-        Facts(
-            title,
-            [
-                Fact(each.label, values[key], each.unit, each.format)
-                for key in keys
-                for each in [_PROPERTIES[key]]
-            ],
-        )
-        for title, keys in _GROUPS.items()
+    others = [
+        Facts(method_named(each["method"]).title, [Fact(*fact) for fact in each["headline"]])
+        for each in summary["results"]
+        if "headline" in each
     ]
-    parts = {"Sieve": summary["sieve_points"], "Hydrometer": summary["hydrometer_points"]}
+    results = grid_of("Results", _RESULTS, summary["results"])
+    curve = grading_curve(summary["sieve_points"], summary["hydrometer_points"])
     return Report(
         f"Sample {summary['name']}",
         _headline(summary),
-        [Facts("Sample", labels), *groups, _results(summary)],
+        [Facts("Sample", labels), *_properties(summary), *others, results],
         summary["findings"],
-        [*([grading_curve(parts)] if any(parts.values()) else []), *plasticity_chart(summary)],
+        [*curve, *plasticity_chart(summary)],
     )
 
 
-def overview(summaries: list[Document]) -> list[Grid]:
+def overview(summaries: list[Summary]) -> list[Grid]:
     """A table for each project, with a line for each sample."""
-    figures = {
-        "fines_pct": Column("Fines", "%", ".1f"),
-        "liquid_limit_pct": Column("Liquid limit", "%", ".1f"),
-        "plasticity_index_pct": Column("Plasticity index", "", ".1f"),
-        "relative_compaction_pct": Column("Compaction", "%", ".1f"),
-        "k_ref_m_s": Column("k", "m/s", ".2e"),
-    }
-    columns = [
-        Column("Sample"),
-        Column("USCS"),
-        *figures.values(),
-        Column("Results", "", "d"),
-        Column("Verdict"),
-    ]
-    projects: dict[str, list[list[Cell]]] = {}
+    projects = defaultdict(list)
     for each in summaries:
-        row = [each["name"], each["uscs"], *map(each.get, figures), len(each["results"])]
-        projects.setdefault(each["sample"].get("project", "No project"), []).append(
-            [*row, each["verdict"]]
-        )
-    return [Grid(title, columns, rows) for title, rows in projects.items()]
+        projects[each["sample"].get("project", "No project")].append(each)
+    return [grid_of(title, _OVERVIEW, own) for title, own in projects.items()]
 
 
-def _headline(summary: Document) -> Facts:
+def _headline(summary: Summary) -> Facts:
     k, interval, estimate = summary["k_ref_m_s"], summary["ci95_m_s"], summary["hazen_k_m_s"]
     rows = [
         Fact("USCS symbol", summary["uscs"] or "not determined"),
         Fact("Group", summary["uscs_name"]),
         Fact(f"k at {summary['reference_temperature_c'] or 20:g} °C", k, "m/s", ".2e"),
-        Fact("95 % interval", interval and range_of(interval[0], interval[1], ".2e"), "m/s"),
+        Fact(
+            "95 % interval", range_of(interval[0], interval[1], ".2e") if interval else None, "m/s"
+        ),
         Fact("Hazen's estimate of k", estimate, "m/s", ".1e"),
         Fact("Measured over estimate", k and estimate and k / estimate, "", ".2g"),
-        Fact("Verdict", summary["verdict"]),
+        Fact("Verdict", summary["verdict"], role="verdict"),
     ]
     return Facts("Result", rows)
 
 
-def _results(summary: Document) -> Grid:
-    rows: list[list[Cell]] = [
-        [
-            each["name"],
-            each["method"],
-            shown(each["started"] and each["started"][:10], ""),
-            "in progress" if each["state"] == "running" else each["verdict"],
-            "yes" if each["used"] else "no",
-        ]
-        for each in summary["results"]
+def _properties(summary: Summary) -> list[Facts]:
+    solids = [
+        Fact("Water content", summary["water_content_pct"], "%", ".1f"),
+        Fact("Specific gravity at 20 °C", summary["specific_gravity"], "", ".3f"),
     ]
-    labels = ("Result", "Method", "Started", "Verdict", "Shown here")
-    return Grid("Results", [Column(label) for label in labels], rows)
+    fractions = [
+        Fact("Gravel, over 4.75 mm", summary["gravel_pct"], "%", ".1f"),
+        Fact("Sand", summary["sand_pct"], "%", ".1f"),
+        Fact("Fines, under 0.075 mm", summary["fines_pct"], "%", ".1f"),
+        Fact("Clay, under 0.002 mm", summary["clay_pct"], "%", ".1f"),
+    ]
+    in_place = [
+        Fact("Dry density in place", summary["field_dry_density_kg_m3"], "kg/m³", ".0f"),
+        Fact("Water content in place", summary["field_water_content_pct"], "%", ".1f"),
+        Fact("Relative compaction", summary["relative_compaction_pct"], "%", ".1f"),
+        Fact("Wet of optimum", summary["water_from_optimum_pct"], "points", "+.1f"),
+    ]
+    compressibility = [
+        Fact("Compression index", summary["compression_index"], "", ".3f"),
+        Fact("Recompression index", summary["recompression_index"], "", ".3f"),
+        Fact("Preconsolidation stress", summary["preconsolidation_kpa"], "kPa", ".0f"),
+    ]
+    return [
+        Facts("Water and solids", solids),
+        Facts("Grading", fractions + shape_facts(summary)),
+        Facts("Plasticity", limit_facts(summary)),
+        Facts("Compaction", peak_facts(summary) + in_place),
+        Facts("Compressibility", compressibility),
+    ]

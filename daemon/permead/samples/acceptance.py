@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+from typing_extensions import TypedDict
+
 from permead import __version__
-from permead.records import Document
 from permead.samples.properties import Measured
 from permead.samples.sample import Sample
 from permead.samples.specification import Requirement, Specification
@@ -16,15 +17,57 @@ OUTCOMES = ("fail", "inconclusive", "not tested", "pass")
 _ROUNDING = 1e-9
 
 
+class RequirementRow(TypedDict):
+    requirement: int
+    name: str
+    property: str
+    average: bool
+    methods: list[str]
+    at_least: float | None
+    at_most: float | None
+    one_of: list[str] | None
+    unit: str
+    written_in: str
+
+
+class Check(TypedDict):
+    requirement: int
+    name: str
+    outcome: str
+    value: float | str | None
+    ci95: list[float] | None
+    unit: str
+    results: list[str]
+    reason: str | None
+
+
+class SampleRow(TypedDict):
+    name: str
+    sample: dict[str, str]
+    outcome: str | None
+    checks: list[Check]
+
+
+class Acceptance(TypedDict):
+    title: str
+    project: str | None
+    outcome: str
+    retests: str
+    requirements: list[RequirementRow]
+    samples: list[SampleRow]
+    averages: list[Check]
+    software_version: str
+
+
 class _Judged(NamedTuple):
     outcome: str
     measured: Measured
     reason: str | None = None
 
 
-def accept(specification: Specification, samples: Sequence[Sample]) -> Document:
+def accept(specification: Specification, samples: Sequence[Sample]) -> Acceptance:
     requirements = dict(enumerate(specification.requirements, start=1))
-    rows = []
+    rows: list[SampleRow] = []
     for sample in samples:
         checks = [
             _check(number, each, _of_sample(each, sample, specification.latest_only))
@@ -43,7 +86,7 @@ def accept(specification: Specification, samples: Sequence[Sample]) -> Document:
     return {
         "title": specification.title,
         "project": next(filter(None, (each.labels().get("project") for each in samples)), None),
-        "outcome": _worst(each["outcome"] for each in (*rows, *averages) if each["outcome"]),
+        "outcome": _worst([*(r["outcome"] for r in rows), *(c["outcome"] for c in averages)]),
         "retests": "latest" if specification.latest_only else "all",
         "requirements": [_stated(number, each) for number, each in requirements.items()],
         "samples": rows,
@@ -52,8 +95,8 @@ def accept(specification: Specification, samples: Sequence[Sample]) -> Document:
     }
 
 
-def _worst(outcomes: Iterable[str]) -> str:
-    return min(outcomes, key=OUTCOMES.index, default="not tested")
+def _worst(outcomes: Iterable[str | None]) -> str:
+    return min(filter(None, outcomes), key=OUTCOMES.index, default="not tested")
 
 
 def _counted(
@@ -65,7 +108,7 @@ def _counted(
     for result in sample.results:
         if result.method not in requirement.methods or not result.counts:
             continue
-        values = list(requirement.property.values(result, sample))
+        values = list(requirement.property.values.of(result, sample))
         values = [each for each in values if each.value is not None or result.verdict != "valid"]
         if values and (latest_only or result.verdict == "valid"):
             earlier = [each.rests_on[0] for each in counted]
@@ -76,7 +119,7 @@ def _counted(
                 and (each.method == result.method or requirement.key == "k")
             ]
             replaced += [each.name for each in gone]
-            counted = [each for each in counted if not any(each.rests_on[0] is one for one in gone)]
+            counted = [each for each in counted if each.rests_on[0] not in gone]
         counted += values
     # A test that gave no value, such as one that was stopped at once, takes nothing from the rest.
     counted = [each for each in counted if each.value is not None] or counted
@@ -181,7 +224,7 @@ def _why_not(requirement: Requirement, sample: Sample) -> str:
     return f"there is no {' or '.join(requirement.methods)} result"
 
 
-def _check(number: int, requirement: Requirement, judged: _Judged) -> Document:
+def _check(number: int, requirement: Requirement, judged: _Judged) -> Check:
     measured = judged.measured
     return {
         "requirement": number,
@@ -195,7 +238,7 @@ def _check(number: int, requirement: Requirement, judged: _Judged) -> Document:
     }
 
 
-def _stated(number: int, requirement: Requirement) -> Document:
+def _stated(number: int, requirement: Requirement) -> RequirementRow:
     low, high = requirement.at_least, requirement.at_most
     return {
         "requirement": number,

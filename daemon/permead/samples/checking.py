@@ -1,88 +1,106 @@
 """Checks a result that comes from a file, as far as a summary and a verdict rely on it."""
 
-from typing import NoReturn
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
 
 from permead.errors import InputError
-from permead.methods.registry import METHODS
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import METHODS, method_named
+from permead.methods.worksheets.results import (
+    FIELD_DENSITY,
+    PLASTICITY,
+    SEDIMENTATION,
+)
 from permead.physics import water
 from permead.records import Document
-from permead.samples.sample import PERMEABILITY
+from permead.results import Result
+from permead.samples.sample import is_of_soil
+from permead.samples.summary import SUMMARISED
 
 _LARGEST = 1e12
 _POSITIVE = ("k_ref_m_s", "diameter_mm", "max_dry_density_kg_m3", "dry_density_kg_m3")
 _PLAIN = ("specific_gravity", "compression_index", "recompression_index", "preconsolidation_kpa")
 _SHAPES: dict[str, type] = {"origins": dict, "findings": list, "revision": int, "id": int}
-_SHAPES |= {"sample": dict, "state": str, "started": str, "points": list}
-_OWN_SHAPES: dict[str, dict[str, type]] = {
-    "sand-cone": {"test": dict, "trials": list},
-    "hydrometer": {"test": dict},
-}
+_SHAPES |= {"sample": dict, "state": str, "started": str}
 
 
-def checked(document: Document, name: str) -> Document:
+def checked(document: Document, name: str) -> Result:
     """A copy in which what may be left out is filled in."""
-
-    def refuse(key: str) -> NoReturn:
-        fix = "give what `permead analyze --json` or `permead export --format json` wrote"
-        raise InputError(f"{name}: {key} is missing, or is not as in a result; {fix}")
-
-    def check_numbers(table: object, where: str, needed: tuple[str, ...] = ()) -> None:
-        if not isinstance(table, dict):
-            refuse(where)
-        for key in (*table, *needed):
-            value = table.get(key)
-            is_figure = key in (*_POSITIVE, *_PLAIN) or key.endswith("_pct")
-            if (
-                is_figure
-                and (value is not None or key in needed)
-                and not _is_number(value, key in _POSITIVE)
-            ):
-                refuse(f"{where}.{key}".lstrip("."))
-
     given = {key: value for key, value in document.items() if value is not None}
     own: Document = {"state": "complete", "sample": {}, "findings": [], "origins": {}} | given
-    method = own.get("method")
-    if not isinstance(method, str) or method not in METHODS:
-        refuse("method")
+    if key := next(_faults(own), None):
+        fix = "give what `permead analyze --json` or `permead export --format json` wrote"
+        raise InputError(f"{name}: {key} is missing, or is not as in a result; {fix}")
+    keys: Any = method_named(own["method"]).family.result
+    result: Result = keys(dict.fromkeys(keys.__required_keys__) | own)
+    return result
+
+
+def _faults(own: Document) -> Iterator[str]:
+    """Only the first may be asked for. Defaults are filled in on the way."""
+    if not isinstance(own.get("method"), str) or own["method"] not in METHODS:
+        yield "method"
     if own.get("verdict") not in ("valid", "suspect", "invalid"):
-        refuse("verdict")
-    for key, kind in _SHAPES.items():
-        if not isinstance(own.get(key, kind()), kind):
-            refuse(key)
-    for key, kind in _OWN_SHAPES.get(method, {}).items():
-        if not isinstance(own.get(key), kind):
-            refuse(key)
+        yield "verdict"
+    method = method_named(own["method"])
+    yield from (key for key, kind in _SHAPES.items() if not isinstance(own.get(key, kind()), kind))
     for key in ("sample", "origins"):
         own[key] = {each: str(text) for each, text in own[key].items() if text is not None}
-    if not all(
-        isinstance(each, dict) and {"code", "severity"} <= each.keys() for each in own["findings"]
-    ):
-        refuse("findings")
-    check_numbers(own, "")
-    check_numbers(own.get("test", {}), "test")
+    for each in own["findings"]:
+        if not isinstance(each, dict) or not {"code", "severity"} <= each.keys():
+            yield "findings"
+        each["code"] = str(each["code"])
+    if method.family in SUMMARISED:
+        yield from _faults_of_figures(own, method.family)
+    elif is_of_soil(own["method"]):
+        try:  # a summary shows its headline
+            method.data_sheet(defaultdict(lambda: None, own), {})
+        except (LookupError, TypeError, ValueError):
+            yield "a figure"
+
+
+def _faults_of_figures(own: Document, family: object) -> Iterator[str]:
+    if not isinstance(own.get("points", []), list):
+        yield "points"
+    if family in (FIELD_DENSITY, SEDIMENTATION) and "test" not in own:
+        yield "test"
+    yield from _not_numbers(own, "")
+    yield from _not_numbers(own.get("test", {}), "test")
     for point in own.get("points", ()):
-        check_numbers(point, "points", ("diameter_mm", "finer_pct"))
-    for hole in own["trials"] if method == "sand-cone" else ():
-        is_used = isinstance(hole, dict) and hole.setdefault("used", True)
-        check_numbers(hole, "trials", ("water_content_pct",) if is_used else ())
-    for key, others in (
-        ("plasticity_index_pct", ("liquid_limit_pct", "plastic_limit_pct")),
-        ("max_dry_density_kg_m3", ("optimum_water_content_pct",)),
-    ):
-        check_numbers(own, "", others if key in own else ())
-    if method == "atterberg":
+        yield from _not_numbers(point, "points", "diameter_mm", "finer_pct")
+    if "plasticity_index_pct" in own:
+        yield from _not_numbers(own, "", "liquid_limit_pct", "plastic_limit_pct")
+    if "max_dry_density_kg_m3" in own:
+        yield from _not_numbers(own, "", "optimum_water_content_pct")
+    if family is FIELD_DENSITY:
+        if not isinstance(own.get("trials"), list):
+            yield "trials"
+        for hole in own["trials"]:
+            is_used = isinstance(hole, dict) and hole.setdefault("used", True)
+            yield from _not_numbers(hole, "trials", *(["water_content_pct"] if is_used else []))
+    if family is PLASTICITY:
         own["non_plastic"] = own.get("non_plastic") is True
-    if method in PERMEABILITY:
-        own.setdefault("k_ref_m_s", None)
+    if family is PERMEABILITY:
         celsius = own.setdefault("reference_temperature_c", 20.0)
         if not _is_number(celsius) or not water.COLDEST <= celsius <= water.HOTTEST:
-            refuse("reference_temperature_c")
-        if "ci95_m_s" in own and not _is_around(own["ci95_m_s"], own["k_ref_m_s"]):
-            refuse("ci95_m_s")
+            yield "reference_temperature_c"
+        if "ci95_m_s" in own and not _is_around(own["ci95_m_s"], own.get("k_ref_m_s")):
+            yield "ci95_m_s"
         unchecked = own.get("unchecked", [])
         if not isinstance(unchecked, list) or not all(map(_is_unchecked, unchecked)):
-            refuse("unchecked")
-    return own
+            yield "unchecked"
+
+
+def _not_numbers(table: object, where: str, *needed: str) -> Iterator[str]:
+    if not isinstance(table, dict):
+        yield where
+        return
+    for key in (*table, *needed):
+        value, is_figure = table.get(key), key in (*_POSITIVE, *_PLAIN) or key.endswith("_pct")
+        is_checked = is_figure and (value is not None or key in needed)
+        if is_checked and not _is_number(value, key in _POSITIVE):
+            yield f"{where}.{key}".lstrip(".")
 
 
 def _is_number(value: object, positive: bool = False) -> bool:

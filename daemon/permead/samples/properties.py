@@ -1,13 +1,28 @@
 """What a specification can ask for, and every value of it that a sample's results give."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from permead.methods.method import Family, R
+from permead.methods.permeability.result import PERMEABILITY, PermeabilityResult
+from permead.methods.worksheets.grading import CLAY_MM
+from permead.methods.worksheets.results import (
+    COMPACTION,
+    FIELD_DENSITY,
+    PLASTICITY,
+    SEDIMENTATION,
+    SIEVING,
+    SPECIFIC_GRAVITY,
+    WATER_CONTENT,
+    FieldDensityResult,
+    Gradation,
+    Limits,
+    SedimentationResult,
+    SievingResult,
+)
 from permead.physics import water
-from permead.records import Document
 from permead.samples.grading import Grading
-from permead.samples.sample import PERMEABILITY, Result, Sample
+from permead.samples.sample import AnyResult, NamedResult, Sample, has_family
 from permead.samples.summary import Hole, holes_of, limits_of, soil_of
 from permead.samples.uscs import classify
 
@@ -23,12 +38,18 @@ class Unchecked(NamedTuple):
 
 class Measured(NamedTuple):
     value: float | str | None
-    rests_on: Sequence[Result]
+    rests_on: Sequence[AnyResult]
     """The result that it is of, and then any that it was worked out with."""
     interval: tuple[float, float] | None = None
     part: str = ""
     """Which hole, where a test has several."""
     unchecked: Sequence[Unchecked] = ()
+
+
+class Values(NamedTuple):
+    families: Sequence[Family[Any]]
+    of: Callable[[NamedResult[Any], Sample], Iterator[Measured]]
+    """From one result of those families. A value is None where that result does not give it."""
 
 
 class Property(NamedTuple):
@@ -37,61 +58,57 @@ class Property(NamedTuple):
     """Of its unit; or `number`, `points` or `symbol`."""
     unit: str
     """Of its values."""
-    methods: Sequence[str]
-    values: Callable[[Result, Sample], Iterator[Measured]]
-    """From one result of those methods. A value is None where that result does not give it."""
+    values: Values
     decimals: int = 1
 
 
-def _key(key: str, result: Result, sample: Sample) -> Iterator[Measured]:
-    yield Measured(result.document.get(key), [result])
+def _own(family: Family[R], figure: Callable[[R], float | None]) -> Values:
+    return Values([family], lambda result, _: iter([Measured(figure(result.document), [result])]))
 
 
-def _k(result: Result, sample: Sample) -> Iterator[Measured]:
+def _k(result: NamedResult[PermeabilityResult], sample: Sample) -> Iterator[Measured]:
     """At 20 °C, whatever the test's reference temperature."""
-    k, interval = result.document["k_ref_m_s"], result.document.get("ci95_m_s")
+    k, ends = result.document["k_ref_m_s"], result.document["ci95_m_s"]
     scale = water.viscosity(result.document["reference_temperature_c"]) / water.viscosity(20)
-    interval = interval and (interval[0] * scale, interval[1] * scale)
-    unchecked = [_unchecked(each) for each in result.document.get("unchecked") or ()]
+    interval = (ends[0] * scale, ends[1] * scale) if ends else None
+    unchecked = [
+        Unchecked(each["check"], effect * (way != "higher"), effect * (way != "lower"))
+        for each in result.document.get("unchecked", ())
+        for effect, way in [(each["effect_pct"] / 100, each.get("could_be"))]
+    ]
     yield Measured(k and k * scale, [result], interval, unchecked=unchecked)
 
 
-def _unchecked(listed: Document) -> Unchecked:
-    effect, way = listed["effect_pct"] / 100, listed.get("could_be")
-    return Unchecked(listed["check"], effect * (way != "higher"), effect * (way != "lower"))
+def _index(limits: Limits) -> float | None:
+    return 0.0 if limits["non_plastic"] else limits["plasticity_index_pct"]
 
 
-def _plasticity_index(result: Result, sample: Sample) -> Iterator[Measured]:
-    own = result.document
-    yield Measured(0.0 if own.get("non_plastic") else own.get("plasticity_index_pct"), [result])
+def _graded(figure: Callable[[Gradation], float | None]) -> Values:
+    def values(result: NamedResult[SievingResult], sample: Sample) -> Iterator[Measured]:
+        value, hydrometer = figure(Grading(result, None).curve.figures()), None
+        if value is None and result.document["points"]:
+            hydrometer = sample.best(SEDIMENTATION)
+            value = figure(Grading(result, hydrometer).curve.figures())
+        yield Measured(value, _known(result, hydrometer))
+
+    return Values([SIEVING], values)
 
 
-def _grading(key: str, result: Result, sample: Sample) -> Iterator[Measured]:
-    if not result.document.get("points"):
-        yield Measured(None, [result])
-    elif (value := Grading(result, None).figures()[key]) is not None:
-        yield Measured(value, [result])
-    else:
-        hydrometer = sample.best("points", "hydrometer")
-        yield Measured(Grading(result, hydrometer).figures()[key], _known(result, hydrometer))
-
-
-def _clay(result: Result, sample: Sample) -> Iterator[Measured]:
-    sieve = sample.best("points", "sieve")
-    clay = Grading(sieve, result).figures()["clay_pct"] if result.document.get("points") else None
+def _clay(result: NamedResult[SedimentationResult], sample: Sample) -> Iterator[Measured]:
+    sieve = sample.best(SIEVING)
+    clay = Grading(sieve, result).curve.finer_than(CLAY_MM) if result.document["points"] else None
     yield Measured(clay, _known(result, sieve))
 
 
-def _symbol(result: Result, sample: Sample) -> Iterator[Measured]:
+def _symbol(result: AnyResult, sample: Sample) -> Iterator[Measured]:
     """Each sieve analysis with the sample's limits, and each set of limits with its sieves."""
-    sieve = result if result.method == "sieve" else sample.best("points", "sieve")
-    limits = result if result.method == "atterberg" else limits_of(sample)
-    if sieve is None or not sieve.document.get("points"):
+    sieve = result if has_family(result, SIEVING) else sample.best(SIEVING)
+    limits = result if has_family(result, PLASTICITY) else limits_of(sample)
+    if sieve is None or not sieve.document["points"]:
         yield Measured(None, [result])
         return
-    hydrometer = sample.best("points", "hydrometer")
     # The symbol rests on no more results than it needs.
-    for settled, plastic in ((None, None), (None, limits), (hydrometer, limits)):
+    for settled, plastic in ((None, None), (None, limits), (sample.best(SEDIMENTATION), limits)):
         symbol = classify(soil_of(Grading(sieve, settled), plastic)).symbol
         if symbol:
             break
@@ -99,73 +116,78 @@ def _symbol(result: Result, sample: Sample) -> Iterator[Measured]:
         yield Measured(symbol, _known(result, sieve, settled, plastic))
 
 
-def _holes(name: str, result: Result, sample: Sample) -> Iterator[Measured]:
-    holes, proctor = holes_of(result, sample)
-    used = proctor if name in ("compaction", "from_optimum") else None
+def _holes(figure: Callable[[Hole], float | None], against_proctor: bool = False) -> Values:
+    def values(result: NamedResult[FieldDensityResult], sample: Sample) -> Iterator[Measured]:
+        holes, proctor = holes_of(result, sample)
+        return _each_hole(holes, figure, _known(result, proctor if against_proctor else None))
+
+    return Values([FIELD_DENSITY], values)
+
+
+def _mid_plastic(result: NamedResult[FieldDensityResult], sample: Sample) -> Iterator[Measured]:
+    limits = limits_of(sample)
+
+    def from_middle(hole: Hole) -> float | None:
+        if limits is None or limits.document["plasticity_index_pct"] is None:
+            return None
+        liquid, plastic = limits.document["liquid_limit_pct"], limits.document["plastic_limit_pct"]
+        return hole.water_content - ((liquid or 0.0) + (plastic or 0.0)) / 2
+
+    return _each_hole(holes_of(result, sample)[0], from_middle, _known(result, limits))
+
+
+def _each_hole(
+    holes: list[Hole], figure: Callable[[Hole], float | None], rests_on: list[AnyResult]
+) -> Iterator[Measured]:
     for each in holes:
-        yield Measured(getattr(each, name), _known(result, used), part=_part(each, holes))
+        yield Measured(figure(each), rests_on, part=f"hole {each.number}" if len(holes) > 1 else "")
     if not holes:
-        yield Measured(None, [result])
+        yield Measured(None, rests_on[:1])
 
 
-def _from_mid_plastic(result: Result, sample: Sample) -> Iterator[Measured]:
-    holes, limits = holes_of(result, sample)[0], limits_of(sample)
-    own = limits.document if limits else {}
-    middle = None
-    if own.get("plasticity_index_pct") is not None:
-        middle = (own["liquid_limit_pct"] + own["plastic_limit_pct"]) / 2
-    for each in holes:
-        value = None if middle is None else each.water_content - middle
-        yield Measured(value, _known(result, limits), part=_part(each, holes))
-    if not holes:
-        yield Measured(None, [result])
-
-
-def _part(hole: Hole, holes: list[Hole]) -> str:
-    return f"hole {hole.number}" if len(holes) > 1 else ""
-
-
-def _known(*results: Result | None) -> list[Result]:
-    return list({id(each): each for each in results if each}.values())
+def _known(*results: AnyResult | None) -> list[AnyResult]:
+    return list(dict.fromkeys(filter(None, results)))
 
 
 _PERCENT, _DENSITY, _NUMBER = ("percentage", "%"), ("density", "kg/m³"), ("number", "")
 _POINTS, _SIZE = ("points", "points"), ("length", "mm")
-_SIEVE, _LIMITS, _PROCTOR, _CONE = ("sieve",), ("atterberg",), ("proctor",), ("sand-cone",)
 
 # fmt: off
 PROPERTIES = {
-    "k": Property("k at 20 °C", "speed", "m/s", PERMEABILITY, _k),
-    "uscs": Property("USCS symbol", "symbol", "", (*_SIEVE, *_LIMITS), _symbol),
-    "gravel": Property("Gravel", *_PERCENT, _SIEVE, partial(_grading, "gravel_pct")),
-    "sand": Property("Sand", *_PERCENT, _SIEVE, partial(_grading, "sand_pct")),
-    "fines": Property("Fines", *_PERCENT, _SIEVE, partial(_grading, "fines_pct")),
-    "clay": Property("Clay", *_PERCENT, ("hydrometer",), _clay),
-    "d10": Property("D10", *_SIZE, _SIEVE, partial(_grading, "d10_mm"), 3),
-    "d30": Property("D30", *_SIZE, _SIEVE, partial(_grading, "d30_mm"), 3),
-    "d60": Property("D60", *_SIZE, _SIEVE, partial(_grading, "d60_mm"), 3),
-    "cu": Property("Uniformity, Cu", *_NUMBER, _SIEVE, partial(_grading, "cu")),
-    "cc": Property("Curvature, Cc", *_NUMBER, _SIEVE, partial(_grading, "cc"), 2),
-    "liquid_limit": Property("Liquid limit", *_PERCENT, _LIMITS, partial(_key, "liquid_limit_pct")),
+    "k": Property("k at 20 °C", "speed", "m/s", Values([PERMEABILITY], _k)),
+    "uscs": Property("USCS symbol", "symbol", "", Values([SIEVING, PLASTICITY], _symbol)),
+    "gravel": Property("Gravel", *_PERCENT, _graded(lambda r: r["gravel_pct"])),
+    "sand": Property("Sand", *_PERCENT, _graded(lambda r: r["sand_pct"])),
+    "fines": Property("Fines", *_PERCENT, _graded(lambda r: r["fines_pct"])),
+    "clay": Property("Clay", *_PERCENT, Values([SEDIMENTATION], _clay)),
+    "d10": Property("D10", *_SIZE, _graded(lambda r: r["d10_mm"]), 3),
+    "d30": Property("D30", *_SIZE, _graded(lambda r: r["d30_mm"]), 3),
+    "d60": Property("D60", *_SIZE, _graded(lambda r: r["d60_mm"]), 3),
+    "cu": Property("Uniformity, Cu", *_NUMBER, _graded(lambda r: r["cu"])),
+    "cc": Property("Curvature, Cc", *_NUMBER, _graded(lambda r: r["cc"]), 2),
+    "liquid_limit": Property(
+        "Liquid limit", *_PERCENT, _own(PLASTICITY, lambda r: r["liquid_limit_pct"])),
     "plastic_limit": Property(
-        "Plastic limit", *_PERCENT, _LIMITS, partial(_key, "plastic_limit_pct")),
-    "plasticity_index": Property("Plasticity index", "points", "", _LIMITS, _plasticity_index),
+        "Plastic limit", *_PERCENT, _own(PLASTICITY, lambda r: r["plastic_limit_pct"])),
+    "plasticity_index": Property("Plasticity index", "points", "", _own(PLASTICITY, _index)),
     "water_content": Property(
-        "Water content", *_PERCENT, ("water-content",), partial(_key, "water_content_pct")),
+        "Water content", *_PERCENT, _own(WATER_CONTENT, lambda r: r["water_content_pct"])),
     "specific_gravity": Property(
-        "Specific gravity", *_NUMBER, ("specific-gravity",), partial(_key, "specific_gravity"), 2),
+        "Specific gravity", *_NUMBER, _own(SPECIFIC_GRAVITY, lambda r: r["specific_gravity"]), 2),
     "max_dry_density": Property(
-        "Maximum dry density", *_DENSITY, _PROCTOR, partial(_key, "max_dry_density_kg_m3")),
+        "Maximum dry density", *_DENSITY, _own(COMPACTION, lambda r: r["max_dry_density_kg_m3"])),
     "optimum_water_content": Property(
-        "Optimum water content", *_PERCENT, _PROCTOR, partial(_key, "optimum_water_content_pct")),
+        "Optimum water content", *_PERCENT,
+        _own(COMPACTION, lambda r: r["optimum_water_content_pct"])),
     "field_dry_density": Property(
-        "Dry density in place", *_DENSITY, _CONE, partial(_holes, "dry_density")),
+        "Dry density in place", *_DENSITY, _holes(lambda hole: hole.dry_density)),
     "field_water_content": Property(
-        "Water content in place", *_PERCENT, _CONE, partial(_holes, "water_content")),
-    "relative_compaction": Property("Compaction", *_PERCENT, _CONE, partial(_holes, "compaction")),
+        "Water content in place", *_PERCENT, _holes(lambda hole: hole.water_content)),
+    "relative_compaction": Property(
+        "Compaction", *_PERCENT, _holes(lambda hole: hole.compaction, against_proctor=True)),
     "water_from_optimum": Property(
-        "Wet of optimum", *_POINTS, _CONE, partial(_holes, "from_optimum")),
+        "Wet of optimum", *_POINTS, _holes(lambda hole: hole.from_optimum, against_proctor=True)),
     "water_from_mid_plastic": Property(
-        "Wet of (LL + PL) / 2", *_POINTS, _CONE, _from_mid_plastic),
+        "Wet of (LL + PL) / 2", *_POINTS, Values([FIELD_DENSITY], _mid_plastic)),
 }
 # fmt: on

@@ -2,24 +2,27 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, TypeGuard, TypeVar, final
 
 from permead.errors import InputError, NotFoundError
 from permead.methods.apparatus.result import APPARATUS_CHECK
-from permead.methods.registry import methods_of
-from permead.records import Document
+from permead.methods.method import Family, R
+from permead.methods.registry import family_of, is_of
+from permead.results import Result, Verdict
 from permead.settings.table import suggest
 
-PERMEABILITY = ("constant-head", "falling-head")
 _PLACE_KEYS = ("boring", "location")
+_R = TypeVar("_R", bound=Result, covariant=True)
 
 
-class Result(NamedTuple):
+@final
+@dataclass(frozen=True, eq=False)
+class NamedResult(Generic[_R]):
     name: str
     """`run 12`, or a file's."""
-    document: Document
+    document: _R
 
     @property
     def cited(self) -> str:
@@ -28,15 +31,15 @@ class Result(NamedTuple):
 
     @property
     def method(self) -> str:
-        return str(self.document["method"])
+        return self.document["method"]
 
     @property
-    def verdict(self) -> str:
-        return str(self.document["verdict"])
+    def verdict(self) -> Verdict:
+        return self.document["verdict"]
 
     @property
     def has_ended(self) -> bool:
-        return bool(self.document["state"] != "running")
+        return self.document["state"] != "running"
 
     @property
     def counts(self) -> bool:
@@ -47,11 +50,18 @@ class Result(NamedTuple):
         return tidy(self.document["sample"].get(key))
 
 
+AnyResult = NamedResult[Result]
+
+
+def has_family(result: AnyResult, family: Family[R]) -> TypeGuard[NamedResult[R]]:
+    return is_of(result.document, family)
+
+
 @dataclass(frozen=True)
 class Sample:
     name: str
     """Its id, and its place too where the project has two samples of that id."""
-    results: Sequence[Result]
+    results: Sequence[AnyResult]
     """Oldest first."""
 
     def labels(self) -> dict[str, str]:
@@ -59,31 +69,35 @@ class Sample:
         keys = ("project", "id", *_PLACE_KEYS, "depth", "description", "type", "client")
         return {key: text for key in keys for each in self.results if (text := each.label(key))}
 
-    def best(self, key: str, *methods: str) -> Result | None:
-        """The latest valid result that gives the key, or else the latest suspect one."""
-        giving = [
-            each
-            for each in self.results
-            if each.method in methods and each.has_ended and each.document.get(key) is not None
-        ]
+    def of(self, family: Family[R]) -> list[NamedResult[R]]:
+        return [each for each in self.results if has_family(each, family)]
+
+    def best(
+        self, family: Family[R], figure: Callable[[R], object] | None = None
+    ) -> NamedResult[R] | None:
+        """The latest valid result that gives the figure, or else the latest suspect one."""
+        figure, ended = (
+            figure or family.figure,
+            [each for each in self.of(family) if each.has_ended],
+        )
         for verdict in ("valid", "suspect"):
-            if found := [each for each in giving if each.verdict == verdict]:
-                return found[-1]
+            for each in reversed(ended):
+                if each.verdict == verdict and figure(each.document) is not None:
+                    return each
         return None
 
 
-def samples_of(results: Iterable[Result]) -> list[Sample]:
-    """In the order in which each was first tested. A result with no id is a sample by itself.
+def is_of_soil(method: str) -> bool:
+    """A check of the apparatus is of no sample, whatever its [sample] table says."""
+    return family_of(method) is not APPARATUS_CHECK
 
-    A check of the apparatus is of no sample, whatever its [sample] table says.
-    """
-    groups: defaultdict[tuple[str, ...], list[Result]] = defaultdict(list)
-    for number, each in enumerate(
-        each for each in results if each.method not in methods_of(APPARATUS_CHECK)
-    ):
-        groups[
-            each.label("project"), each.label("id"), "" if each.label("id") else str(number)
-        ].append(each)
+
+def samples_of(results: Iterable[AnyResult]) -> list[Sample]:
+    """In the order in which each was first tested. A result with no id is a sample by itself."""
+    groups: defaultdict[tuple[str, ...], list[AnyResult]] = defaultdict(list)
+    for number, each in enumerate(each for each in results if is_of_soil(each.method)):
+        name = each.label("id")
+        groups[each.label("project"), name, "" if name else str(number)].append(each)
     return [
         sample
         for (_, name, _), group in groups.items()
@@ -105,14 +119,13 @@ def project_named(known: Sequence[str], project: str | None) -> str:
     return wanted
 
 
-def of_project(results: Sequence[Result], project: str | None) -> list[Sample]:
+def of_project(results: Sequence[AnyResult], project: str | None) -> list[Sample]:
     """Results that the user has picked out, so one that names no project is not dropped."""
-    results = [each for each in results if each.method not in methods_of(APPARATUS_CHECK)]
+    results = [each for each in results if is_of_soil(each.method)]
     wanted = project_named(list(dict.fromkeys(each.label("project") for each in results)), project)
+    in_project = {"project": wanted}
     return samples_of(
-        each._replace(
-            document=each.document | {"sample": each.document["sample"] | {"project": wanted}}
-        )
+        NamedResult(each.name, each.document | {"sample": each.document["sample"] | in_project})
         for each in results
         if each.label("project") in (wanted, "")
     )
@@ -143,11 +156,11 @@ def choose(samples: Sequence[Sample], name: str, place: str | None = None) -> Sa
     return found[0]
 
 
-def _by_place(name: str, results: list[Result], keys: Sequence[str]) -> list[Sample]:
+def _by_place(name: str, results: list[AnyResult], keys: Sequence[str]) -> list[Sample]:
     """Sample 2 of one boring is not sample 2 of the next."""
     if not keys:
         return [Sample(name, results)]
-    places: defaultdict[str, list[Result]] = defaultdict(list)
+    places: defaultdict[str, list[AnyResult]] = defaultdict(list)
     for each in results:
         places[each.label(keys[0]).casefold()].append(each)
     if len(places.keys() - {""}) < 2:

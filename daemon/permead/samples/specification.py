@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from permead import units
+from permead.methods.registry import methods_of
 from permead.samples.properties import PROPERTIES, Property
 from permead.samples.uscs import SYMBOLS
 from permead.settings.table import Table, suggest
@@ -62,7 +63,7 @@ def read_specification(file: Table) -> Specification:
 def _requirement(table: Table) -> Requirement:
     key = table.choice("property", PROPERTIES)
     wanted = PROPERTIES[key]
-    methods = tuple(wanted.methods)
+    methods = tuple(name for each in wanted.values.families for name in methods_of(each))
     if key == "k" and table.has("method"):
         methods = (table.choice("method", methods),)
     if wanted.kind == "symbol":

@@ -3,11 +3,18 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from permead.methods.apparatus.result import APPARATUS_CHECK
-from permead.methods.registry import methods_of
 from permead.records import Document
 from permead.samples.inheritance import labels_of, with_sample_values
-from permead.samples.sample import Result, Sample, choose, project_named, samples_of, tidy
+from permead.samples.sample import (
+    AnyResult,
+    NamedResult,
+    Sample,
+    choose,
+    is_of_soil,
+    project_named,
+    samples_of,
+    tidy,
+)
 from permead.store import runs
 from permead.store.database import read_only
 from permead.store.search import RunLabel, run_labels
@@ -16,11 +23,7 @@ from permead.store.search import RunLabel, run_labels
 def stored_projects(data_dir: Path) -> list[str]:
     """The one that was tested last comes first. Runs with no project are under ""."""
     with read_only(data_dir) as connection:
-        of_soil = (
-            each
-            for each in run_labels(connection)
-            if each.method not in methods_of(APPARATUS_CHECK)
-        )
+        of_soil = (each for each in run_labels(connection) if is_of_soil(each.method))
         return list(dict.fromkeys(tidy(each.project) for each in of_soil))
 
 
@@ -55,7 +58,9 @@ def with_stored_values(data_dir: Path, test: Document) -> Document:
     return with_sample_values(test, others)
 
 
-def _results(data_dir: Path, is_wanted: Callable[[RunLabel], bool]) -> list[Result]:
+def _results(data_dir: Path, is_wanted: Callable[[RunLabel], bool]) -> list[AnyResult]:
     with read_only(data_dir) as connection:
         ids = sorted(each.id for each in run_labels(connection) if is_wanted(each))
-        return [Result(f"run {each}", runs.get_revision(connection, each).document) for each in ids]
+        return [
+            NamedResult(f"run {each}", runs.get_revision(connection, each).document) for each in ids
+        ]

@@ -1,28 +1,53 @@
 """One document for a sample: each property from its best result, and what follows from them."""
 
-from collections.abc import Iterator
-from statistics import fmean
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, NotRequired, TypeVar
 
+from typing_extensions import TypedDict
+
+from permead.datasheet import Cell
+from permead.methods.consolidation.result import CONSOLIDATION
 from permead.methods.findings import Finding, judged
+from permead.methods.method import Family
+from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.registry import family_of, is_of, method_named
+from permead.methods.worksheets.density import mean_of
+from permead.methods.worksheets.grading import CLAY_MM
+from permead.methods.worksheets.results import (
+    COMPACTION,
+    FIELD_DENSITY,
+    PLASTICITY,
+    SEDIMENTATION,
+    SIEVING,
+    SPECIFIC_GRAVITY,
+    WATER_CONTENT,
+    FieldDensityResult,
+    Gradation,
+    Gravity,
+    Limits,
+    Peak,
+    PlasticityResult,
+    Point,
+    WaterContent,
+)
 from permead.records import Document
+from permead.results import Judged, State, Verdict
 from permead.samples.grading import Grading
 from permead.samples.inheritance import outdated_findings
-from permead.samples.sample import PERMEABILITY, Result, Sample
+from permead.samples.sample import AnyResult, NamedResult, Sample
 from permead.samples.uscs import Group, Soil, classify
 
-_TAKEN = {
-    ("water-content",): ("water_content_pct",),
-    ("specific-gravity",): ("specific_gravity",),
-    ("proctor",): ("max_dry_density_kg_m3", "optimum_water_content_pct"),
-    PERMEABILITY: ("k_ref_m_s", "ci95_m_s", "reference_temperature_c"),
-    ("consolidation",): ("compression_index", "recompression_index", "preconsolidation_kpa"),
-}
-"""Keys that are copied together, from the best result that has the first of them."""
-_LIMITS = ("liquid_limit_pct", "plastic_limit_pct", "plasticity_index_pct", "non_plastic")
+SUMMARISED: tuple[Family[Any], ...] = (
+    *(WATER_CONTENT, SPECIFIC_GRAVITY, COMPACTION, FIELD_DENSITY, SIEVING, SEDIMENTATION),
+    *(PLASTICITY, PERMEABILITY, CONSOLIDATION),
+)
+"""A result of any other family is shown by its data sheet's headline."""
 _HAZEN_D10_MM = (0.1, 3.0)
 _HAZEN_MOST_CU = 5
 _HAZEN_APART = 10
+
+
+_Part = TypeVar("_Part", bound=Mapping[str, object])
 
 
 class Hole(NamedTuple):
@@ -35,90 +60,143 @@ class Hole(NamedTuple):
     from_optimum: float | None
 
 
-def summarise(sample: Sample) -> Document:
-    values: Document = {}
-    origins: dict[str, Result] = {}
+class Conductivity(TypedDict):
+    k_ref_m_s: float | None
+    ci95_m_s: list[float] | None
+    reference_temperature_c: float | None
 
-    def take(result: Result | None, own: Document) -> None:
-        values.update(own)
-        origins.update({key: result for key in own if result and own[key] is not None})
 
-    for methods, keys in _TAKEN.items():
-        best = sample.best(keys[0], *methods)
-        take(best, {key: best and best.document.get(key) for key in keys})
-    limits = limits_of(sample)
-    take(limits, {key: limits and limits.document.get(key) for key in _LIMITS})
-    sieve, hydrometer = sample.best("points", "sieve"), sample.best("points", "hydrometer")
-    grading = Grading(sieve, hydrometer)
-    take(sieve or hydrometer, grading.figures())
-    take(hydrometer or sieve, {"clay_pct": values["clay_pct"]})
-    cone = sample.best("dry_density_kg_m3", "sand-cone")
-    take(cone, _field_figures(holes_of(cone, sample)[0] if cone else []))
+class Compressibility(TypedDict):
+    compression_index: float | None
+    recompression_index: float | None
+    preconsolidation_kpa: float | None
 
+
+class Clay(TypedDict):
+    clay_pct: float | None
+
+
+class InPlace(TypedDict):
+    field_dry_density_kg_m3: float | None
+    field_water_content_pct: float | None
+    relative_compaction_pct: float | None
+    water_from_optimum_pct: float | None
+
+
+class Properties(
+    WaterContent, Gravity, Peak, Conductivity, Compressibility, Limits, Gradation, Clay, InPlace
+):
+    pass
+
+
+class Listed(TypedDict):
+    name: str
+    id: int | None
+    method: str
+    state: State
+    verdict: Verdict
+    started: str | None
+    k_ref_m_s: float | None
+    used: bool
+    headline: NotRequired[list[tuple[str, Cell, str, str]]]
+    """Each fact's label, value, unit and format, where the summary has no keys for its family."""
+
+
+class Summary(Properties, Judged):
+    name: str
+    sample: dict[str, str]
+    uscs: str | None
+    uscs_name: str | None
+    hazen_k_m_s: float | None
+    sieve_points: list[Point]
+    hydrometer_points: list[Point]
+    origins: dict[str, str]
+    results: list[Listed]
+
+
+def summarise(sample: Sample) -> Summary:
+    origins: dict[str, AnyResult] = {}
+
+    def take(result: AnyResult | None, part: _Part) -> _Part:
+        origins.update({key: result for key in part if result and part[key] is not None})
+        return part
+
+    def copy(part: type[_Part], result: AnyResult | None) -> _Part:
+        """`part` is a base of the result's own type."""
+        document: Document = dict(result.document) if result else {}
+        return take(result, part(**{key: document.get(key) for key in part.__annotations__}))
+
+    sieve, hydrometer, limits = sample.best(SIEVING), sample.best(SEDIMENTATION), limits_of(sample)
+    grading, cone = Grading(sieve, hydrometer), sample.best(FIELD_DENSITY)
+    values: Properties = {
+        **copy(WaterContent, sample.best(WATER_CONTENT)),
+        **copy(Gravity, sample.best(SPECIFIC_GRAVITY)),
+        **copy(Peak, sample.best(COMPACTION)),
+        **take(*_conductivity(sample)),
+        **take(*_compressibility(sample)),
+        **copy(Limits, limits),
+        **take(sieve or hydrometer, grading.curve.figures()),
+        **take(hydrometer or sieve, Clay(clay_pct=grading.curve.finer_than(CLAY_MM))),
+        **take(cone, _in_place(holes_of(cone, sample)[0] if cone else [])),
+    }
     soil = soil_of(grading, limits)
     group = classify(soil)
-    values |= group.document() | {"hazen_k_m_s": _hazen(group, values["d10_mm"])}
-    used = [
-        each
-        for each in sample.results
-        if any(each is one for one in (*origins.values(), hydrometer))
-    ]
+    estimate = _hazen(group, values["d10_mm"])
+    families = [family_of(each.method) for each in sample.results]
+    others = [sample.best(each) for each in families if each and each not in SUMMARISED]
+    used = [each for each in sample.results if each in (*origins.values(), hydrometer, *others)]
     findings = [
         *_result_findings(sample, used),
         *grading.findings(),
         *_class_findings(soil, group),
-        *_hazen_findings(values),
+        *_hazen_findings(group, estimate, values),
         *outdated_findings(sample, used),
     ]
     return {
         "name": sample.name,
         "sample": sample.labels(),
         **values,
+        "uscs": group.symbol,
+        "uscs_name": group.name and group.name.capitalize(),
+        "hazen_k_m_s": estimate,
         "sieve_points": grading.sieved,
         "hydrometer_points": grading.settled,
         "origins": {key: result.name for key, result in origins.items()},
-        "results": [_listed(each, any(each is one for one in used)) for each in sample.results],
+        "results": [_listed(each, each in used, each in others) for each in sample.results],
         **judged(findings, usable=bool(used)),
     }
 
 
-def limits_of(sample: Sample) -> Result | None:
+def limits_of(sample: Sample) -> NamedResult[PlasticityResult] | None:
     """A sheet with both limits goes before a later one with only one of them."""
-    whole = [
-        each
-        for each in sample.results
-        if each.document.get("non_plastic") or each.document.get("plasticity_index_pct") is not None
-    ]
-    best = Sample(sample.name, whole).best("non_plastic", "atterberg")
-    return best or sample.best("non_plastic", "atterberg")
+    whole = sample.best(
+        PLASTICITY, lambda each: each["non_plastic"] or each["plasticity_index_pct"]
+    )
+    return whole or sample.best(PLASTICITY)
 
 
-def soil_of(grading: Grading, limits: Result | None) -> Soil:
-    own = limits.document if limits else {}
+def soil_of(grading: Grading, limits: NamedResult[PlasticityResult] | None) -> Soil:
     return grading.soil()._replace(
-        liquid_limit=own.get("liquid_limit_pct"),
-        plasticity_index=own.get("plasticity_index_pct"),
-        non_plastic=bool(own.get("non_plastic")),
+        liquid_limit=limits and limits.document["liquid_limit_pct"],
+        plasticity_index=limits and limits.document["plasticity_index_pct"],
+        non_plastic=bool(limits and limits.document["non_plastic"]),
     )
 
 
-def holes_of(cone: Result, sample: Sample) -> tuple[list[Hole], Result | None]:
+def holes_of(
+    cone: NamedResult[FieldDensityResult], sample: Sample
+) -> tuple[list[Hole], AnyResult | None]:
     """With the Proctor test that they are measured against, unless the sheet gave its own figures.
 
     That is the sample's present one, so the order in which the sheets were stored is no matter.
     """
-    proctor, used = sample.best("max_dry_density_kg_m3", "proctor"), None
-    has_proctor = any(each.method == "proctor" for each in sample.results)
-    figures = []
-    for key, name in (
-        ("max_dry_density", "max_dry_density_kg_m3"),
-        ("optimum_water_content", "optimum_water_content_pct"),
-    ):
-        figure = cone.document["test"].get(name)
-        if has_proctor and (figure is None or key in cone.document.get("origins", {})):
-            figure, used = proctor and proctor.document[name], proctor
-        figures.append(figure)
-    densest, optimum = figures
+    test, taken, proctor = cone.document["test"], cone.document["origins"], sample.best(COMPACTION)
+    densest, optimum = test.get("max_dry_density_kg_m3"), test.get("optimum_water_content_pct")
+    used = None
+    if sample.of(COMPACTION) and (densest is None or "max_dry_density" in taken):
+        densest, used = proctor and proctor.document["max_dry_density_kg_m3"], proctor
+    if sample.of(COMPACTION) and (optimum is None or "optimum_water_content" in taken):
+        optimum, used = proctor and proctor.document["optimum_water_content_pct"], proctor
     holes = [
         Hole(number, dry, water, densest and 100 * dry / densest, optimum and water - optimum)
         for number, each in enumerate(cone.document["trials"], start=1)
@@ -128,16 +206,30 @@ def holes_of(cone: Result, sample: Sample) -> tuple[list[Hole], Result | None]:
     return holes, used
 
 
-def _field_figures(holes: list[Hole]) -> Document:
-    def mean(name: str) -> float | None:
-        known = [value for each in holes if (value := getattr(each, name)) is not None]
-        return fmean(known) if known else None
+def _conductivity(sample: Sample) -> tuple[AnyResult | None, Conductivity]:
+    best = sample.best(PERMEABILITY)
+    return best, {
+        "k_ref_m_s": best and best.document["k_ref_m_s"],
+        "ci95_m_s": best and best.document["ci95_m_s"],
+        "reference_temperature_c": best and best.document["reference_temperature_c"],
+    }
 
+
+def _compressibility(sample: Sample) -> tuple[AnyResult | None, Compressibility]:
+    best = sample.best(CONSOLIDATION)
+    return best, {
+        "compression_index": best and best.document["compression_index"],
+        "recompression_index": best and best.document["recompression_index"],
+        "preconsolidation_kpa": best and best.document["preconsolidation_kpa"],
+    }
+
+
+def _in_place(holes: list[Hole]) -> InPlace:
     return {
-        "field_dry_density_kg_m3": mean("dry_density"),
-        "field_water_content_pct": mean("water_content"),
-        "relative_compaction_pct": mean("compaction"),
-        "water_from_optimum_pct": mean("from_optimum"),
+        "field_dry_density_kg_m3": mean_of(each.dry_density for each in holes),
+        "field_water_content_pct": mean_of(each.water_content for each in holes),
+        "relative_compaction_pct": mean_of(each.compaction for each in holes),
+        "water_from_optimum_pct": mean_of(each.from_optimum for each in holes),
     }
 
 
@@ -148,17 +240,28 @@ def _hazen(group: Group, d10: float | None) -> float | None:
     return None
 
 
-def _listed(result: Result, used: bool) -> Document:
-    copied = ("id", "method", "state", "verdict", "started", "k_ref_m_s")
-    return {"name": result.name, **{key: result.document.get(key) for key in copied}, "used": used}
+def _listed(result: AnyResult, used: bool, by_headline: bool) -> Listed:
+    own = result.document
+    listed: Listed = {
+        "name": result.name,
+        "id": own["id"],
+        "method": result.method,
+        "state": own["state"],
+        "verdict": result.verdict,
+        "started": own.get("started"),
+        "k_ref_m_s": own["k_ref_m_s"] if is_of(own, PERMEABILITY) else None,
+        "used": used,
+    }
+    if by_headline:
+        facts = method_named(result.method).data_sheet(own, {}).headline.rows
+        listed["headline"] = [(each.label, each.value, each.unit, each.format) for each in facts]
+    return listed
 
 
-def _result_findings(sample: Sample, used: list[Result]) -> Iterator[Finding]:
+def _result_findings(sample: Sample, used: list[AnyResult]) -> Iterator[Finding]:
     for each in used:
         if each.verdict != "valid":
-            codes = [
-                str(one["code"]) for one in each.document["findings"] if one["severity"] != "note"
-            ]
+            codes = [one["code"] for one in each.document["findings"] if one["severity"] != "note"]
             message = (
                 f"The {each.method} result, {each.name}, is suspect ({', '.join(codes)}), and so "
                 "is what follows from it."
@@ -170,8 +273,8 @@ def _result_findings(sample: Sample, used: list[Result]) -> Iterator[Finding]:
             f"The results give the depths {', '.join(depths)}. Check that they are of one sample."
         )
         yield Finding("depths-differ", "note", message)
-    valid = [each for each in sample.results if each.has_ended and each.verdict == "valid"]
-    ks = [k for each in valid if each.method in PERMEABILITY and (k := each.document["k_ref_m_s"])]
+    valid = [each for each in sample.of(PERMEABILITY) if each.has_ended and each.verdict == "valid"]
+    ks = [k for each in valid if (k := each.document["k_ref_m_s"])]
     if len(ks) > 1:
         message = (
             f"{len(ks)} tests give a k, from {min(ks):.2e} to {max(ks):.2e} m/s. The latest is "
@@ -194,14 +297,14 @@ def _class_findings(soil: Soil, group: Group) -> Iterator[Finding]:
         yield Finding("borderline", "note", message)
 
 
-def _hazen_findings(values: Document) -> Iterator[Finding]:
-    estimate, k = values["hazen_k_m_s"], values["k_ref_m_s"]
-    if estimate is None and values["uscs"] in ("SP", "SW"):
+def _hazen_findings(group: Group, estimate: float | None, values: Properties) -> Iterator[Finding]:
+    k, cu = values["k_ref_m_s"], values["cu"]
+    if estimate is None and group.symbol in ("SP", "SW"):
         low, high = _HAZEN_D10_MM
         yield Finding(
             "hazen-range", "note", f"Hazen's rule holds only for a D10 of {low} to {high:g} mm."
         )
-    if estimate and values["cu"] > _HAZEN_MOST_CU:
+    if estimate and cu and cu > _HAZEN_MOST_CU:
         message = f"Hazen's rule is for a Cu up to {_HAZEN_MOST_CU}, and may overstate k here."
         yield Finding("hazen-range", "note", message)
     if estimate and k and not 1 / _HAZEN_APART <= k / estimate <= _HAZEN_APART:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from permead.physics.plasticity import a_line
-from permead.records import Document
 
 SYMBOLS = (
     *(f"{coarse}{kind}" for coarse in "GS" for kind in "WPMC"),
@@ -41,9 +40,6 @@ class Group(NamedTuple):
     name: str | None = None
     needs: str | None = None
     """With no symbol, what is still to be measured."""
-
-    def document(self) -> Document:
-        return {"uscs": self.symbol, "uscs_name": self.name and self.name.capitalize()}
 
 
 def classify(soil: Soil) -> Group:

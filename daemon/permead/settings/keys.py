@@ -71,6 +71,8 @@ class _More(TypedDict, total=False):
     """As it is typed. A form offers its unit first."""
     instead_of: str
     """Another key that says the same thing. Only one of the two may be given."""
+    also_for: str
+    """On a worksheet, it is needed too by the key that stands `instead_of` this other one."""
     rare: bool
     """A form folds it away, and a template leaves it out."""
     in_template: bool

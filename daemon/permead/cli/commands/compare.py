@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from permead import units
-from permead.cli.common import add_config, add_json, print_json
+from permead.cli.common import add_config, add_json, print_answer
 from permead.cli.export_options import add_export_options, output_path, style_of
 from permead.cli.result_files import read_documents
 from permead.errors import InputError
 from permead.exports.files import is_stdout
 from permead.methods.analysis import analyse
 from permead.methods.comparison import compare
-from permead.records import Document
 from permead.reports.comparison import describe
 from permead.reports.text import as_text
+from permead.results import Result
 from permead.settings.bench import read_bench
 from permead.settings.files import read_toml
 from permead.store import runs
@@ -43,23 +43,20 @@ def run(args: Namespace) -> None:
     output = args.output and output_path(args.output, map(Path, args.results))
     if output and (is_stdout(output) or not (output.is_dir() or output.suffix.lower() == ".pdf")):
         raise InputError("--output writes a PDF; name a file that ends in .pdf, or use --json")
-    results: dict[str, Document] = {}
+    results: dict[str, Result] = {}
     for name, document in (one for each in args.results for one in _results(each, args.config)):
         if name in results:
             raise InputError(f"{name} is given twice, and would count twice; give it once")
         results[name] = document
     comparison = compare(results, field)
-    if args.json:
-        print_json(comparison)
-    else:
-        print(as_text(describe(comparison)))
+    print_answer(args, comparison, as_text(describe(comparison)))
     if output:
         from permead.exports.formats import export_report  # PDFs need a large library
 
         print(f"Wrote {export_report(describe(comparison), output, style)}", file=sys.stderr)
 
 
-def _results(argument: str, config: Path | None) -> Iterator[tuple[str, Document]]:
+def _results(argument: str, config: Path | None) -> Iterator[tuple[str, Result]]:
     path = Path(argument)
     if argument.isdecimal() and len(argument) < 20:
         with read_only(read_bench(config).data_dir) as connection:

@@ -5,8 +5,17 @@ import math
 from permead.datasheet import scaled
 from permead.methods.ags import Group, Row, fixed, stated
 from permead.methods.worksheets.grading import Curve
+from permead.methods.worksheets.results import (
+    CompactionResult,
+    FieldDensityResult,
+    Gravity,
+    Plasticity,
+    Point,
+    SedimentationResult,
+    SievingResult,
+    WaterContent,
+)
 from permead.physics import water
-from permead.methods.worksheets.results import CompactionResult, FieldDensityResult, Gravity, Plasticity, Point, SedimentationResult, SievingResult, WaterContent
 
 _COBBLES_MM, _GRAVEL_MM, _SAND_MM, _SILT_MM = 63, 2, 0.063, 0.002
 """The smallest of each fraction in AGS, which are not the ASTM sizes."""

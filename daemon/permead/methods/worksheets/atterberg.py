@@ -5,20 +5,29 @@ from collections.abc import Callable, Iterator
 from statistics import fmean, linear_regression
 from typing import NamedTuple
 
-from permead.datasheet import Column, Fact, Layout, Report, Traces
+from permead.datasheet import Report, Traces
 from permead.methods.findings import Finding
 from permead.methods.method import Method
 from permead.methods.worksheets import ags, plots
 from permead.methods.worksheets.data_sheet import limit_facts, sheet_report
-from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.keys import (
+    CanKeys,
+    TestKeys,
+    measured,
+)
 from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.results import (
+    PLASTICITY,
+    FlowRow,
+    Limits,
+    Plasticity,
+    PlasticityResult,
+)
 from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.physics.plasticity import CONE_MM, CUP_BLOWS, u_line
 from permead.settings import kinds
 from permead.settings.keys import Kind, either, key, optional
 from permead.settings.table import Table
-from permead.physics import water
-from permead.methods.worksheets.results import PLASTICITY, FlowRow, Limits, Plasticity, PlasticityResult
-from permead.physics.plasticity import CONE_MM, CUP_BLOWS, u_line
 
 _BLOWS, _PENETRATIONS_MM = (1, 500), (1, 50)
 """Empirical: far beyond any trial, so that only a slip of the hand or of the unit is refused."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from permead.methods.registry import METHODS, method_named
-from permead.methods.worksheets.keys import BLANK, Field, is_optional
+from permead.methods.worksheets.keys import BLANK, Field, is_optional, stands_for
 from permead.methods.worksheets.sheet import Sheet
 from permead.records import Document
 from permead.settings.kinds import TEXT
@@ -36,8 +36,8 @@ def _blank(fields: Sequence[Field], printed: Document) -> Document:
     row: Document = {}
     ways: dict[str, bool] = {}
     for each in fields:
-        is_stand_in = "instead_of" in each.more
-        first_way = ways.setdefault(each.more.get("instead_of", each.name), is_stand_in)
+        is_stand_in = stands_for(each) is not None
+        first_way = ways.setdefault(stands_for(each) or each.name, is_stand_in)
         if each.name in printed or (is_stand_in == first_way and not is_optional(each)):
             row[each.name] = printed.get(each.name, BLANK)
     return row

@@ -6,8 +6,17 @@ from typing import Any
 
 from permead.datasheet import Column, Fact, Facts, Grid, Layout, Plot, Report, grid_of
 from permead.methods.registry import method_named
-from permead.methods.worksheets.keys import BLANK, Field, is_mass, result_key
-from permead.methods.worksheets.results import Entry, Gradation, Limits, Peak, Point, RowT, SheetResult, was_opened
+from permead.methods.worksheets.keys import BLANK, Field, is_mass, result_key, stands_for
+from permead.methods.worksheets.results import (
+    Entry,
+    Gradation,
+    Limits,
+    Peak,
+    Point,
+    RowT,
+    SheetResult,
+    was_opened,
+)
 from permead.records import Document
 
 _MOST_COLUMNS = 9
@@ -99,8 +108,7 @@ def _grids(
 
     def columns_of(field: Field) -> Layout[RowT]:
         # A can's three masses are from one balance; a mould's is from another.
-        group = field.more.get("instead_of")
-        alike = [each for each in fields if is_mass(each) and each.more.get("instead_of") == group]
+        alike = [each for each in fields if is_mass(each) and stands_for(each) == stands_for(field)]
         spec = _format(field, [row[result_key(each)] for row in rows for each in alike])
         own = Column(field.label, field.kind.unit, spec), itemgetter(result_key(field))
         return in_place_of.get(field.name, [own])
@@ -110,9 +118,14 @@ def _grids(
 
     def grid(title: str, layout: Layout[RowT]) -> Grid:
         cells = [[number, *(cell(row) for _, cell in layout)] for number, row in shown.items()]
-        return Grid(title, [Column(name[:-1].capitalize(), "", "d"), *(each for each, _ in layout)], cells)
+        return Grid(
+            title, [Column(name[:-1].capitalize(), "", "d"), *(each for each, _ in layout)], cells
+        )
 
-    measured, worked = filled([each for field in fields for each in columns_of(field)]), filled(worked)
+    measured, worked = (
+        filled([each for field in fields for each in columns_of(field)]),
+        filled(worked),
+    )
     if not all(row["used"] for row in shown.values()):
         worked.append((Column("Used"), lambda row: "yes" if row["used"] else "no"))
     if len(measured + worked) > _MOST_COLUMNS:

@@ -10,15 +10,31 @@ from permead.methods.findings import Finding
 from permead.methods.method import Method
 from permead.methods.worksheets import ags, plots
 from permead.methods.worksheets.data_sheet import sheet_report
-from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
-from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
-from permead.settings import kinds
-from permead.settings.keys import Kind, either, key, optional
-from permead.settings.table import Table
-from permead.physics import water
-from permead.methods.worksheets.results import SEDIMENTATION, Point, ReadingRow, Sedimentation, SedimentationResult
 from permead.methods.worksheets.grading import CLAY_MM, Curve
+from permead.methods.worksheets.keys import (
+    BLANK,
+    CELSIUS,
+    GRAMS,
+    GRAVITY,
+    TEMPERATURE,
+    Row,
+    TestKeys,
+    limited,
+    measured,
+)
+from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.results import (
+    SEDIMENTATION,
+    Point,
+    ReadingRow,
+    Sedimentation,
+    SedimentationResult,
+)
+from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
+from permead.physics import water
+from permead.settings import kinds
+from permead.settings.keys import Kind, key, optional
+from permead.settings.table import Table
 
 _SCALE_GRAVITY = 2.65
 """That of the soil for which a 152H is graduated."""
@@ -116,7 +132,12 @@ def _point(row: ReadingKeys, test: HydrometerTest, celsius: float) -> Point:
         "diameter_mm": 1000 * math.sqrt(18 * water.viscosity(celsius) * speed / buoyant),
         "finer_pct": max(0.0, suspended) * (test.passing_200 or 100.0),
     }
-    row.worked = {"temperature_c": celsius, "corrected_reading": corrected, "depth_cm": depth_cm, **point}
+    row.worked = {
+        "temperature_c": celsius,
+        "corrected_reading": corrected,
+        "depth_cm": depth_cm,
+        **point,
+    }
     return point
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from permead import units
 from permead.physics import water
 from permead.settings import kinds
-from permead.settings.keys import Key, Keys, Kind, key, keys_of, optional, stand_ins
+from permead.settings.keys import Key, Keys, Kind, key, keys_of, optional
 from permead.settings.table import SIGNS, Sign, Table
 
 BLANK = "?"
@@ -45,7 +45,9 @@ def limited(kind: Kind[float], limits: _Limits) -> Kind[float]:
         return value > 0 if limits == "positive" else value >= 0
 
     unit = f" {kind.unit}".rstrip()
-    words = "from {:g} to {:g}".format(*limits) + unit if isinstance(limits, tuple) else SIGNS[limits]
+    words = (
+        "from {:g} to {:g}".format(*limits) + unit if isinstance(limits, tuple) else SIGNS[limits]
+    )
     return kind.where(is_possible, words, f"is {{:g}}{unit}; it must be {words}")
 
 
@@ -102,22 +104,24 @@ class Row(Keys):
             "check both, and that they are not swapped",
         )
 
-    def _read(self, each: Key[object]) -> object:
+    def _take(self, each: Key[object]) -> None:
         if each.kind.shape == "list":
-            return super()._read(each)
-        value = each.kind.read(self.table, each.name) if self._is_filled(each.name) else None
+            super()._take(each)
+            return
+        is_filled = self._is_filled(each.name)
+        vars(self)[each.name] = each.kind.read(self.table, each.name) if is_filled else None
         if each.is_required:
             self.blanks += self._blanks_for(each.name)
         elif is_optional(each) and is_blank(self.table.data.get(each.name)):
             self.blanks.append(each.name)
-        return value
 
     def _is_filled(self, name: str) -> bool:
         return self.table.has(name) and not is_blank(self.table.data[name])
 
     def _blanks_for(self, name: str) -> list[str]:
-        """Of a required key. On a sheet, its stand-ins take its place all together."""
-        others, has = stand_ins(type(self), name), self.table.has
+        """Of a required key, or of those that take its place."""
+        others = [each.name for each in self.fields() if stands_for(each) == name]
+        has = self.table.has
         if self._is_filled(name):
             if others and all(map(self._is_filled, others)):
                 self.fail(name, f"is given as well as {', '.join(others)}; keep one")
@@ -139,8 +143,8 @@ class TestKeys(Row):
 class CanKeys(Row):
     can_id = optional(kinds.TEXT, "Can's mark")
     can = optional(GRAMS_OR_ZERO, "Can", "With wet and dry", instead_of="water_content")
-    wet = optional(GRAMS, "Can and wet soil", "With can and dry", instead_of="water_content")
-    dry = optional(GRAMS, "Can and dry soil", "With can and wet", instead_of="water_content")
+    wet = optional(GRAMS, "Can and wet soil", "With can and dry", also_for="water_content")
+    dry = optional(GRAMS, "Can and dry soil", "With can and wet", also_for="water_content")
     water_content = key(measured("%", _WATER_CONTENTS), "Water content", "Or all three masses")
 
     def cross_check(self) -> None:
@@ -156,8 +160,12 @@ def result_key(field: Field) -> str:
     return f"{field.name}_{_SUFFIXES.get(unit, unit)}" if unit else field.name
 
 
+def stands_for(field: Field) -> str | None:
+    return field.more.get("instead_of") or field.more.get("also_for")
+
+
 def is_optional(field: Field) -> bool:
-    return not field.is_required and "instead_of" not in field.more
+    return not field.is_required and not stands_for(field)
 
 
 def is_mass(field: Field) -> bool:

@@ -142,7 +142,9 @@ class OpenSheet(Machine):
         except InputError as error:
             sheet = self._sound
             result = sheet.result(judged([Finding("no-result", "error", str(error))]))
-        origins = {key: each for key, each in sheet.origins.items() if f"test.{key}" not in standing}
+        origins = {
+            key: each for key, each in sheet.origins.items() if f"test.{key}" not in standing
+        }
         entries: list[Any] = [
             each | {"replaced": standing.get(each["field"]) is not each} for each in self._entries
         ]

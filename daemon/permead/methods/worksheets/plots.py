@@ -4,14 +4,23 @@ from collections.abc import Sequence
 
 from permead.datasheet import Axis, Plot, Series
 from permead.methods.worksheets.density import saturated_density
-from permead.methods.worksheets.results import CompactionResult, DensityRow, FieldDensityResult, Limits, PlasticityResult, Point
+from permead.methods.worksheets.results import (
+    CompactionResult,
+    DensityRow,
+    FieldDensityResult,
+    Limits,
+    PlasticityResult,
+    Point,
+)
 from permead.physics.plasticity import CONE_MM, CUP_BLOWS, a_line, u_line
 
 _WATER = Axis("Water content", "%")
 _DENSITY = Axis("Dry density", "kg/m³")
 
 
-def grading_curve(sieved: list[Point] | None = None, settled: list[Point] | None = None) -> list[Plot]:
+def grading_curve(
+    sieved: list[Point] | None = None, settled: list[Point] | None = None
+) -> list[Plot]:
     series = [
         Series(label, [p["diameter_mm"] for p in own], [p["finer_pct"] for p in own], "line-points")
         for label, own in (("Sieve", sieved), ("Hydrometer", settled))

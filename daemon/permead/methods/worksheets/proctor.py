@@ -5,20 +5,29 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from permead.datasheet import Column, Fact, Layout, Report, Traces
+from permead.datasheet import Report, Traces
 from permead.methods.findings import Finding
 from permead.methods.method import Method
 from permead.methods.worksheets import ags, plots
 from permead.methods.worksheets.data_sheet import peak_facts, sheet_report
-from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.density import (
+    ASSUMED_GRAVITY,
+    DENSITY_COLUMNS,
+    DensityKeys,
+    saturation_findings,
+)
+from permead.methods.worksheets.keys import (
+    GRAMS,
+    GRAMS_OR_ZERO,
+    GRAVITY,
+    TestKeys,
+    measured,
+)
 from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
-from permead.settings import kinds
-from permead.settings.keys import Kind, either, key, optional
-from permead.settings.table import Table
-from permead.physics import water
 from permead.methods.worksheets.results import COMPACTION, Compaction, CompactionResult
-from permead.methods.worksheets.density import ASSUMED_GRAVITY, DENSITY_COLUMNS, DensityKeys, saturation_findings
+from permead.methods.worksheets.sheet import Sheet, rows
+from permead.settings import kinds
+from permead.settings.keys import key
 
 _SAME_WATER = 0.4
 """Points closer than this, in points of water content, are repeats and are averaged."""

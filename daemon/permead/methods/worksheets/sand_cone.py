@@ -1,22 +1,31 @@
 """Density in the field by sand cone. Each trial is one hole."""
 
 from collections.abc import Iterator
-from statistics import fmean
 
-from permead.datasheet import Column, Fact, Layout, Report, Traces
+from permead.datasheet import Fact, Report, Traces
 from permead.methods.findings import Finding
 from permead.methods.method import Method
 from permead.methods.worksheets import ags, plots
 from permead.methods.worksheets.data_sheet import sheet_report
-from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.density import (
+    DENSITY_COLUMNS,
+    POSSIBLE_DENSITY,
+    DensityKeys,
+    mean_of,
+    saturation_findings,
+)
+from permead.methods.worksheets.keys import (
+    GRAMS,
+    GRAMS_OR_ZERO,
+    GRAVITY,
+    TestKeys,
+    measured,
+)
 from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
-from permead.settings import kinds
-from permead.settings.keys import Kind, either, key, optional
-from permead.settings.table import Table
-from permead.physics import water
 from permead.methods.worksheets.results import FIELD_DENSITY, FieldDensity, FieldDensityResult
-from permead.methods.worksheets.density import POSSIBLE_DENSITY, DENSITY_COLUMNS, DensityKeys, saturation_findings, mean_of
+from permead.methods.worksheets.sheet import Sheet, numbered, rows
+from permead.settings import kinds
+from permead.settings.keys import key, optional
 
 _SAND_DENSITIES = (800, 2500)
 """In kg/m³. Poured sand has some 1,500, and none is as dense as solid quartz."""

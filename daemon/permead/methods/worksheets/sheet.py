@@ -76,7 +76,9 @@ class Sheet(TestFile, ABC):
             own, excluded = self._rows(name), getattr(self.test, f"exclude_{name}")
             for each in excluded:
                 if each not in range(1, len(own) + 1):
-                    self.test.fail(f"exclude_{name}", f"names {each:g}, but there are {len(own)} {name}")
+                    self.test.fail(
+                        f"exclude_{name}", f"names {each:g}, but there are {len(own)} {name}"
+                    )
             for number, row in enumerate(own, start=1):
                 row.number, row.excluded = number, number in excluded
                 # A temperature under [test] holds for every row.

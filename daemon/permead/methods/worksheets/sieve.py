@@ -8,16 +8,19 @@ from permead.methods.findings import Finding
 from permead.methods.method import Method
 from permead.methods.worksheets import ags, plots
 from permead.methods.worksheets.data_sheet import shape_facts, sheet_report
-from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
-from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
-from permead.settings import kinds
-from permead.settings.keys import Kind, either, key, optional
-from permead.settings.table import Table
-from permead.physics import water
-from permead.methods.worksheets.results import SIEVING, Point, SieveRow, Sieving, SievingResult
 from permead.methods.worksheets.grading import FINES_MM, SAME_SIEVE, Curve
+from permead.methods.worksheets.keys import (
+    GRAMS,
+    GRAMS_OR_ZERO,
+    Row,
+    TestKeys,
+)
+from permead.methods.worksheets.open_sheet import build
 from permead.methods.worksheets.openings import name_of, read_opening
+from permead.methods.worksheets.results import SIEVING, Point, SieveRow, Sieving, SievingResult
+from permead.methods.worksheets.sheet import Sheet, rows
+from permead.settings import kinds
+from permead.settings.keys import Kind, key, optional
 
 _MOST_LOSS_PCT = 1
 """Empirical: careful sieving loses less, and all that is lost counts as fines."""
@@ -39,7 +42,9 @@ class SieveTest(TestKeys):
 
 
 class SieveKeys(Row):
-    opening = key(Kind("text", read_opening, unit="mm"), "Opening", "As 0.425 mm, No. 40, 3/8 in or pan")
+    opening = key(
+        Kind("text", read_opening, unit="mm"), "Opening", "As 0.425 mm, No. 40, 3/8 in or pan"
+    )
     sieve_mass = optional(GRAMS_OR_ZERO, "Empty sieve", "If the soil is weighed in it")
     retained = key(GRAMS_OR_ZERO, "Retained", "By this sieve alone")
 

@@ -6,16 +6,28 @@ from statistics import fmean
 from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
 from permead.methods.method import Method
-from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets import ags
 from permead.methods.worksheets.data_sheet import sheet_report
-from permead.methods.worksheets.keys import BLANK, CELSIUS, GRAMS, GRAMS_OR_ZERO, GRAVITIES, GRAVITY, TEMPERATURE, CanKeys, Row, TestKeys, limited, measured
+from permead.methods.worksheets.keys import (
+    BLANK,
+    GRAMS,
+    GRAMS_OR_ZERO,
+    GRAVITIES,
+    TEMPERATURE,
+    Row,
+    TestKeys,
+)
 from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
-from permead.settings import kinds
-from permead.settings.keys import Kind, either, key, optional
-from permead.settings.table import Table
+from permead.methods.worksheets.results import (
+    SPECIFIC_GRAVITY,
+    Gravity,
+    GravityResult,
+    PycnometerRow,
+)
+from permead.methods.worksheets.sheet import Sheet, rows, spread
 from permead.physics import water
-from permead.methods.worksheets.results import SPECIFIC_GRAVITY, Gravity, GravityResult, PycnometerRow
+from permead.settings import kinds
+from permead.settings.keys import key
 
 _APART = 0.06
 """Empirical: well de-aired trials of one soil agree within this."""

@@ -12,22 +12,20 @@ from permead.exports.formats import export_report
 from permead.records import Document
 from permead.reports import acceptance as acceptance_report
 from permead.reports import sample as sample_report
-from permead.samples.acceptance import accept
+from permead.samples.acceptance import Acceptance, accept
 from permead.samples.specification import read_specification
 from permead.samples.stored import stored_project, stored_projects, stored_sample, stored_samples
 from permead.samples.summary import summarise
 from permead.settings.export import Style
 from permead.settings.files import parse_toml
 from permead.settings.table import Table
-from permead.web.context import TheBench
+from permead.web.context import TheBench, TheStyle
 from permead.web.routes.exports import download
 from permead.web.sheet import report_json
 
 router = APIRouter()
 
 Pdf = Literal["pdf"] | None
-Paper = Literal["a4", "letter"] | None
-Units = Literal["si", "us"] | None
 
 
 @router.get("/api/samples")
@@ -43,27 +41,17 @@ def list_samples(service: TheBench, project: str | None = None) -> Document:
 
 @router.get("/api/sample", response_model=Document)
 async def show_sample(
-    service: TheBench,
-    id: str,
-    project: str | None = None,
-    format: Pdf = None,
-    paper: Paper = None,
-    units: Units = None,
+    service: TheBench, style: TheStyle, id: str, project: str | None = None, format: Pdf = None
 ) -> Document | FileResponse:
     """A sample's summary as a `result` and a `report`; with `format`, as a PDF."""
     bench = service.bench
     summary = await asyncio.to_thread(lambda: summarise(stored_sample(bench.data_dir, id, project)))
-    style = format and bench.export.style.overridden(paper, units)
-    return await _answer(summary, sample_report.describe(summary), style)
+    return await answer(summary, sample_report.describe(summary), format and style)
 
 
 @router.post("/api/accept", response_model=Document)
 async def accept_project(
-    service: TheBench,
-    request: Document,
-    format: Pdf = None,
-    paper: Paper = None,
-    units: Units = None,
+    service: TheBench, style: TheStyle, request: Document, format: Pdf = None
 ) -> Document | FileResponse:
     """Judge a `project` against a `specification`, which is the text of its file."""
     given, bench = Table(request), service.bench
@@ -71,16 +59,16 @@ async def accept_project(
     project = given.text("project") if given.has("project") else None
     given.reject_unknown_keys()
 
-    def judge() -> Document:
+    def judge() -> Acceptance:
         specification = read_specification(parse_toml(text.encode(), "the specification"))
         return accept(specification, stored_project(bench.data_dir, project))
 
     acceptance = await asyncio.to_thread(judge)
-    style = format and bench.export.style.overridden(paper, units)
-    return await _answer(acceptance, acceptance_report.describe(acceptance), style)
+    return await answer(acceptance, acceptance_report.describe(acceptance), format and style)
 
 
-async def _answer(result: Document, report: Report, style: Style | None) -> Document | FileResponse:
+async def answer(result: object, report: Report, style: Style | None) -> Document | FileResponse:
+    """A PDF, where a style is given."""
     if style:
         return await download(partial(export_report, report, style=style, kept=("mm",)))
     return {"result": result, "report": report_json(report)}

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from permead.methods.worksheets.blank import blank_sheet
-from permead.methods.worksheets.form import WORKSHEETS, form_of
+from permead.methods.registry import method_named
+from permead.methods.worksheets.blank import WORKSHEETS, blank_sheet
 from permead.records import Document
 from permead.runner import sheets
 from permead.runner.weighing import balances
@@ -22,7 +22,7 @@ async def list_worksheets(service: TheBench) -> Document:
     documents = [await service.runner.document(each) for each in in_progress]
     brief = ("id", "method", "sample", "started", "blanks")
     return {
-        "blank": [{"title": form_of(each).title, "test": blank_sheet(each)} for each in WORKSHEETS],
+        "blank": [{"title": method_named(m).title, "test": blank_sheet(m)} for m in WORKSHEETS],
         "open": [{key: each[key] for key in brief} for each in documents if "blanks" in each],
         "balances": balances(service),
     }

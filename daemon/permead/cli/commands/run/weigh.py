@@ -3,9 +3,10 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from permead.cli.client import call
+from permead.cli.client import call, call_for_result
 from permead.cli.common import add_json, add_run_id, print_result
 from permead.errors import InputError
+from permead.methods.worksheets.results import was_opened
 from permead.records import Document
 from permead.reports.text import printable
 from permead.settings.bench import Bench, read_bench
@@ -50,11 +51,12 @@ def run(args: Namespace) -> None:
 class _Sheet:
     def __init__(self, bench: Bench, run_id: int, balance: str | None) -> None:
         self._bench, self._path, self._balance = bench, f"/api/runs/{run_id}", balance
-        self.document: Document = call(bench, "GET", self._path)
-        if self.document["state"] != "running":
+        result = call_for_result(bench, "GET", self._path)
+        if result["state"] != "running":
             raise InputError(f"run {run_id} has ended; correct it with `permead run amend`")
-        if "fields" not in self.document:
-            raise InputError(f"run {run_id} is a {self.document['method']} test, not a worksheet")
+        if not was_opened(result):
+            raise InputError(f"run {run_id} is a {result['method']} test, not a worksheet")
+        self.document = result
 
     def send(self, action: str, body: Document) -> None:
         self.document = call(self._bench, "POST", f"{self._path}/{action}", body)
@@ -72,12 +74,9 @@ class _Sheet:
         """The prompt for a field, and whether it is a mass."""
         fields = {each["field"]: each for each in self.document["fields"]}
         place, field = path.rpartition(".")[0], fields[path]
-        marks = [
-            fields.get(f"{place}.{key}", {}).get("value") for key in ("can_id", "opening", "time")
-        ]
-        row = place.replace("s.", " ").capitalize() + "".join(
-            f" ({each})" for each in marks if each
-        )
+        marks = (fields.get(f"{place}.{key}") for key in ("can_id", "opening", "time"))
+        row = place.replace("s.", " ").capitalize()
+        row += "".join(f" ({each['value']})" for each in marks if each and each["value"])
         unit = f", {field['unit']}" if field["unit"] else ""
         return f"{row}: {field['label']}{unit}? ", field["unit"] == "g"
 
