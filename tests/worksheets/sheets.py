@@ -78,6 +78,17 @@ def with_fines(percent):
     return sieve(100, {"No. 4": 0, "No. 200": 100 - percent, "pan": percent})
 
 
+def hydrometer(*readings, **test):
+    test = {
+        "dry_mass": "50 g",
+        "passing_200": "100 %",
+        "zero_correction": 5,
+        "temperature": "20 C",
+    } | test
+    trials = [{"time": f"{2**n} min", "reading": each} for n, each in enumerate(readings)]
+    return {"method": "hydrometer", "test": test, "trials": trials}
+
+
 def atterberg(trials, threads=(), **test):
     return {
         "method": "atterberg",

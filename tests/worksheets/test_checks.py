@@ -16,6 +16,7 @@ from tests.worksheets.sheets import (
     can,
     codes,
     gravity,
+    hydrometer,
     liner_sheet,
     proctor,
     sand_cone,
@@ -31,17 +32,6 @@ STACK = {"No. 4": 10, "No. 40": 40, "No. 200": 45}
 
 def cans(*trials):
     return {"method": "water-content", "trials": list(trials)}
-
-
-def hydrometer(*readings, **test):
-    test = {
-        "dry_mass": "50 g",
-        "passing_200": "100 %",
-        "zero_correction": 5,
-        "temperature": "20 C",
-    } | test
-    trials = [{"time": f"{2**n} min", "reading": each} for n, each in enumerate(readings)]
-    return {"method": "hydrometer", "test": test, "trials": trials}
 
 
 IMPOSSIBLE = [

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ def read_results(paths: Sequence[Path]) -> list[AnyResult]:
 
 
 def read_documents(path: Path) -> list[Any]:
-    """Not yet checked. One, a list of them as `run list` prints, or one a line as `analyze` does."""
+    """Unchecked: one, a list as `run list` prints, or one a line as `analyze` does."""
     text = read_text(path, _LARGEST_RESULTS)
     fix = "give what `permead analyze --json` or `permead export --format json` wrote"
     documents, decoder, at = [], json.JSONDecoder(), 0
@@ -80,12 +81,8 @@ def _in_order(results: list[AnyResult]) -> list[AnyResult]:
     for number, each in enumerate(results):
         own = each.document
         run = (own["id"], own["started"]) if own.get("started") else number
-        latest[run] = max(latest.get(run, each), each, key=_lateness)
+        latest[run] = max(latest.get(run, each), each, key=attrgetter("revision", "has_ended"))
     kept = list(latest.values())
     if all(each.document.get("started") for each in kept):
         kept.sort(key=lambda each: each.document["started"])
     return kept
-
-
-def _lateness(result: AnyResult) -> tuple[int, bool]:
-    return result.document.get("revision", 1), result.has_ended

@@ -25,7 +25,7 @@ _VOID_RATIOS = (1e-3, 30.0)
 _MEASURED_K = (1e-30, 1e3)
 """In m/s. Far beyond any test, to refuse only a damaged file."""
 _FIELD_K = (1e-20, 10)
-"""In m/s. Beyond rock and rockfill, so that a relation which gives more or less is overstretched."""
+"""In m/s. Beyond rock and rockfill: a relation that gives more or less is overstretched."""
 _WIDEST = 20.0
 """Half of an interval, in ln k. One so wide says nothing, and a wider one could overflow."""
 _SAME_K = 1e-20
@@ -80,7 +80,7 @@ class _Point:
 
 
 def compare(results: Mapping[str, Result], void_ratio: float | None = None) -> Comparison:
-    """`results` are by the names to show, and may be from unchecked files. The other is the field's."""
+    """`results` are by the names to show, and are checked here. `void_ratio` is the field's."""
     if void_ratio is not None and not 0 < void_ratio < max(_VOID_RATIOS):
         message = f"the field void ratio is {void_ratio:g}; give a ratio such as 0.65"
         raise InputError(message, "void_ratio")

@@ -26,8 +26,12 @@ class NamedResult(Generic[_R]):
 
     @property
     def cited(self) -> str:
-        revision = self.document.get("revision", 1)
-        return f"{self.name} revision {revision}" if revision > 1 else self.name
+        return f"{self.name} revision {self.revision}" if self.revision > 1 else self.name
+
+    @property
+    def revision(self) -> int:
+        document: Result = self.document
+        return document.get("revision", 1)
 
     @property
     def method(self) -> str:
@@ -76,15 +80,10 @@ class Sample:
         self, family: Family[R], figure: Callable[[R], object] | None = None
     ) -> NamedResult[R] | None:
         """The latest valid result that gives the figure, or else the latest suspect one."""
-        figure, ended = (
-            figure or family.figure,
-            [each for each in self.of(family) if each.has_ended],
-        )
-        for verdict in ("valid", "suspect"):
-            for each in reversed(ended):
-                if each.verdict == verdict and figure(each.document) is not None:
-                    return each
-        return None
+        gives = figure or family.figure
+        ended = [e for e in self.of(family) if e.has_ended and gives(e.document) is not None]
+        valid, suspect = ([e for e in ended if e.verdict == kind] for kind in ("valid", "suspect"))
+        return (valid or suspect)[-1] if valid or suspect else None
 
 
 def is_of_soil(method: str) -> bool:

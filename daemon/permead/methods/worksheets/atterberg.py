@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from statistics import fmean, linear_regression
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from permead.datasheet import Report, Traces
 from permead.methods.findings import Finding
@@ -84,7 +84,7 @@ class AtterbergSheet(Sheet):
     trials = key(rows(FlowKeys), "Trials", "For the liquid limit")
     threads = key(rows(CanKeys), "Threads", "For the plastic limit")
     figures = Plasticity
-    usual = {"trials": [{}] * 4, "threads": [{}] * 2}
+    usual: ClassVar = {"trials": [{}] * 4, "threads": [{}] * 2}
 
     def work_out(self) -> tuple[Plasticity, list[Finding]]:
         threads = [row.water_content for row in self.threads if row.used]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import ClassVar
 
 from permead import units
 from permead.datasheet import Column, Fact, Layout, Report, Traces
@@ -101,7 +102,7 @@ class HydrometerSheet(Sheet):
     test = key(kinds.table(HydrometerTest), "Test")
     trials = key(rows(ReadingKeys), "Readings")
     figures = Sedimentation
-    usual = {
+    usual: ClassVar = {
         "test": [{"zero_correction": BLANK, "meniscus_correction": BLANK}],
         "trials": [{"time": each, "temperature": BLANK} for each in _USUAL_TIMES.split(", ")],
     }

@@ -3,7 +3,7 @@ beside it."""
 
 from collections.abc import Iterator
 from statistics import fmean
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from permead.datasheet import Report, Traces
 from permead.methods.findings import Finding
@@ -58,7 +58,7 @@ class ProctorSheet(Sheet):
     test = key(kinds.table(ProctorTest), "Test")
     trials = key(rows(PointKeys), "Points")
     figures = Compaction
-    usual = {"trials": [{}] * 5}
+    usual: ClassVar = {"trials": [{}] * 5}
 
     def work_out(self) -> tuple[Compaction, list[Finding]]:
         trials, gravity = self.in_use(self.trials), self.test.specific_gravity

@@ -1,6 +1,7 @@
 """Density in the field by sand cone. Each trial is one hole."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 from permead.datasheet import Fact, Report, Traces
 from permead.methods.findings import Finding
@@ -57,7 +58,7 @@ class SandConeSheet(Sheet):
     test = key(kinds.table(SandConeTest), "Test")
     trials = key(rows(HoleKeys), "Holes")
     figures = FieldDensity
-    usual = {"trials": [{}]}
+    usual: ClassVar = {"trials": [{}]}
 
     def work_out(self) -> tuple[FieldDensity, Iterator[Finding]]:
         holes = self.in_use(self.trials)

@@ -36,10 +36,9 @@ class SpecimenKeys(Keys):
 
 
 class Sheet(TestFile, ABC):
-    """Each worksheet declares its own `test` and `trials`, and works them out."""
+    """Each worksheet declares its `trials` and any keys of its `test`, and works them out."""
 
     test = key(kinds.table(TestKeys), "Test")
-    trials = key(rows(Row), "Trials")
     specimen = key(kinds.read_elsewhere(SpecimenKeys), "Specimen", rare=True)
     open = key(kinds.FLAG, "Keep it open", "Though nothing is blank", default=False, rare=True)
 

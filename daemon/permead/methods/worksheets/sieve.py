@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import ClassVar
 
 from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
@@ -61,7 +62,7 @@ class SieveSheet(Sheet):
     test = key(kinds.table(SieveTest), "Test")
     trials = key(rows(SieveKeys), "Sieves", "In any order")
     figures = Sieving
-    usual = {"trials": [{"opening": each} for each in _USUAL_STACK.split(", ")]}
+    usual: ClassVar = {"trials": [{"opening": each} for each in _USUAL_STACK.split(", ")]}
 
     def work_out(self) -> tuple[Sieving, list[Finding]]:
         test, sieves = self.test, self.in_use(self.trials)

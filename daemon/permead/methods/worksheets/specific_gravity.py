@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from statistics import fmean
+from typing import ClassVar
 
 from permead.datasheet import Column, Fact, Layout, Report, Traces
 from permead.methods.findings import Finding
@@ -57,7 +58,7 @@ class GravitySheet(Sheet):
     test = key(kinds.table(GravityTest), "Test")
     trials = key(rows(PycnometerKeys), "Trials")
     figures = Gravity
-    usual = {"trials": [{"temperature": BLANK}] * 2}
+    usual: ClassVar = {"trials": [{"temperature": BLANK}] * 2}
 
     def work_out(self) -> tuple[Gravity, Iterator[Finding]]:
         gravities = [_trial(row, self.temperature_of(row)) for row in self.in_use(self.trials)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from statistics import fmean
+from typing import ClassVar
 
 from permead.datasheet import Fact, Report, Traces
 from permead.methods.findings import Finding
@@ -25,7 +26,7 @@ _WETTEST_USUAL = 300
 class WaterContentSheet(Sheet):
     trials = key(rows(CanKeys), "Cans")
     figures = WaterContent
-    usual = {"trials": [{}] * 2}
+    usual: ClassVar = {"trials": [{}] * 2}
 
     def work_out(self) -> tuple[WaterContent, Iterator[Finding]]:
         contents = [row.water_content for row in self.in_use(self.trials)]
