@@ -88,7 +88,7 @@ def test_a_peak_may_be_two_in_a_hundred_above_the_densest_point():
 
 @holds("methods.worksheets.proctor._POINTS_EACH_SIDE")
 def test_two_points_are_usual_on_each_side_of_the_optimum():
-    points = [(10, 1650), (13, 1740), (15, 1740), (18, 1650)]
+    points = [(10, 1650), (13, 1740), (15, 1730), (18, 1650)]
     assert begins_between("few-points", proctor(points), proctor(points[:3]))
 
 

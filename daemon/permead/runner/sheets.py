@@ -10,6 +10,7 @@ from permead.methods.analysis import Analysis
 from permead.methods.worksheets.keys import is_mass
 from permead.methods.worksheets.open_sheet import OpenSheet
 from permead.records import Document
+from permead.results import Result
 from permead.runner import weighing
 from permead.runner.entries import stored_log
 from permead.runner.running_bench import RunningBench
@@ -22,13 +23,13 @@ _turns: WeakKeyDictionary[RunningBench, asyncio.Lock] = WeakKeyDictionary()
 """Steps take turns, so that each is checked against all that came before it."""
 
 
-async def enter(service: RunningBench, run_id: int, field: str, text: str) -> Document:
+async def enter(service: RunningBench, run_id: int, field: str, text: str) -> Result:
     now = service.writer.clock.iso(service.writer.clock.now())
     record = {"time": now, "instrument": None, "identity": None}
     return await _step(service, run_id, "entry", lambda sheet: sheet.entry(field, text) | record)
 
 
-async def weigh(service: RunningBench, run_id: int, field: str, balance: str | None) -> Document:
+async def weigh(service: RunningBench, run_id: int, field: str, balance: str | None) -> Result:
     wanted = (await asyncio.to_thread(_sheet, service.bench.data_dir, run_id)).field(field)
     if not is_mass(wanted):
         raise InputError(f"{field} is not a mass; type it", field)
@@ -42,22 +43,22 @@ async def weigh(service: RunningBench, run_id: int, field: str, balance: str | N
     return await _step(service, run_id, "entry", lambda sheet: sheet.entry(field, text) | record)
 
 
-async def add_row(service: RunningBench, run_id: int, table: str) -> Document:
+async def add_row(service: RunningBench, run_id: int, table: str) -> Result:
     return await _step(service, run_id, "rows", lambda sheet: sheet.one_more_row(table))
 
 
-async def finish(service: RunningBench, run_id: int) -> Document:
+async def finish(service: RunningBench, run_id: int) -> Result:
     return await _step(service, run_id, "finish", OpenSheet.finish)
 
 
-async def abandon(service: RunningBench, run_id: int) -> Document:
+async def abandon(service: RunningBench, run_id: int) -> Result:
     return await _step(service, run_id, "stop", lambda _: {"abandoned": True})
 
 
 async def _step(
     service: RunningBench, run_id: int, kind: str, data_of: Callable[[OpenSheet], Document]
-) -> Document:
-    async def step() -> Document:
+) -> Result:
+    async def step() -> Result:
         async with _turns.setdefault(service, asyncio.Lock()):
             data = await asyncio.to_thread(lambda: data_of(_sheet(service.bench.data_dir, run_id)))
             return await service.runner.send(run_id, kind, data)
