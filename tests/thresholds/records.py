@@ -19,7 +19,9 @@ def plan_of(method=CONSTANT, units=UNITS, **keys):
 
 def evaluated(method, frames, live=False, units=None, **keys):
     """At a whole log, or at a live run that has come this far."""
-    plan = plan_of(method, {role: UNITS[role] for role in frames[0].values} | (units or {}), **keys)
+    plan = plan_of(
+        method, {role: (UNITS | (units or {}))[role] for role in frames[0].values}, **keys
+    )
     record = Record(plan, plan.source)
     record.is_live, record.has_ended = live, not live
     for frame in frames:

@@ -110,3 +110,29 @@ def test_each_half_of_a_fall_needs_five_readings():
     """18 s are timed, and the first reading in them only opens the window."""
     assert codes(fall(every=1.5)) == []
     assert refused(fall(every=2)) == ["too-few-flows"]
+
+
+@holds("methods.apparatus.empty_cell.REFIT_AFTER")
+@pytest.mark.parametrize(("ml_s", "seconds"), [(1.3, 30), (0.9, 40)])
+def test_a_flow_that_is_not_yet_known_is_fitted_again_every_ten_seconds(ml_s, seconds):
+    """It is known once 30 mL have passed."""
+    start, end = two_flows(ml_s, 3, step=1)["stretches_s"][0]
+    assert end - start == approx(seconds, abs=1)
+
+
+@pytest.mark.parametrize(("every", "flows"), [(0.9, 2), (0.6, 3)])
+def test_a_fall_gives_three_flows_where_each_has_eight_readings(every, flows):
+    assert len(fall(every=every)["empty_cell"]) == flows
+
+
+@holds("methods.apparatus.empty_cell.RATE_KNOWN_TO")
+@pytest.mark.parametrize(("ripple_mm", "flows"), [(0.3, 3), (0.7, 2)])
+def test_a_part_of_a_fall_whose_rate_is_not_known_to_a_half_gives_no_flow(ripple_mm, flows):
+    def level(t):
+        """Behind a valve that is all but shut from 22 s."""
+        creeping = 301 - (t - 22) + ripple_mm * math.sin(4 * t)
+        return 1000 * math.exp(min(0, 10 - t) / 10) if t < 22 else creeping
+
+    entries = frames(29, 0.1, head=shown(level, 0.01))
+    found = checked("empty-cell", entries, standpipe_area="10 cm2", **AT_20)
+    assert len(found["empty_cell"]) == flows

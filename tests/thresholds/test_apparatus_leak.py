@@ -42,6 +42,7 @@ def test_a_small_gain_is_a_drifting_zero_and_a_greater_one_is_water_coming_in():
     assert refused(beaker(-0.02)) == ["water-flowing"]
 
 
+@holds("methods.apparatus.leak._ML_H")
 def test_a_beaker_may_lose_2_ml_an_hour_and_a_standpipe_5():
     assert (codes(beaker(1.8)), refused(beaker(2.2))) == ([], ["leak-implausible"])
     assert (codes(draining(4)), refused(draining(6))) == ([], ["leak-implausible"])
@@ -82,7 +83,6 @@ def test_only_a_hand_moves_a_beaker_by_a_gram_at_once(grams, begins_again):
 @holds(
     "methods.apparatus.leak._EXPANSION_M3_K",
     "methods.apparatus.leak._ZERO_DRIFT_M3_K",
-    "methods.apparatus.leak._ML_H",
     "methods.apparatus.leak.ROOM_RATE_K_S",
 )
 def test_with_no_thermometer_the_room_is_taken_to_swing_by_2_kelvin_either_way():

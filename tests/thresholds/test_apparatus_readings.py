@@ -66,7 +66,7 @@ def test_a_display_that_stands_still_leaves_open_the_slope_that_one_step_would_g
     assert rate_of(series_of([50.0] * 100), 0.1).limit == approx(tilt, rel=0.02)
 
 
-@holds("methods.apparatus.fits._MOST_CORRELATION", "methods.apparatus.fits._LEAST_DOF")
+@holds("methods.apparatus.fits._MOST_CORRELATION")
 def test_one_slow_wave_is_no_trend_and_still_leaves_a_useful_limit():
     t = np.arange(128.0)
     _, rate = regress(t, np.sin(2 * math.pi * t / 128))
@@ -136,3 +136,10 @@ def test_a_lower_tapping_is_stale_in_a_minute_and_a_barometer_in_an_hour(
 
     assert head_after(fresh) == approx(KPA_M, rel=0.001)
     assert head_after(stale) is None
+
+
+@holds("methods.apparatus.fits._LEAST_DOF")
+def test_a_wave_among_few_readings_leaves_a_limit_of_a_few_times_its_slope():
+    t = np.arange(16.0)
+    _, rate = regress(t, np.sin(2 * math.pi * t / 16))
+    assert 3.5 < rate.limit / abs(rate.value) < 6

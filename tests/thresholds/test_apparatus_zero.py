@@ -10,7 +10,19 @@ from permead.methods.analysis import Analysis
 from permead.methods.machine import Source
 from permead.settings.apparatus import ApparatusKeys
 from permead.settings.table import Table
-from tests.apparatus.rigs import AREA_MM2, PIPE, check_file, checked, codes, frames, refused, shown
+from tests.apparatus.rigs import (
+    AREA_MM2,
+    DAY,
+    HOUR,
+    PIPE,
+    ZEROED,
+    check_file,
+    checked,
+    codes,
+    frames,
+    refused,
+    shown,
+)
 from tests.thresholds.claims import holds
 
 
@@ -96,3 +108,28 @@ def test_the_water_must_raise_the_level_by_5_cm_to_10_m(possible_cm, impossible_
     assert begin(possible_cm).state == "running"
     with pytest.raises(InputError, match="would raise this standpipe's level by"):
         begin(impossible_cm)
+
+
+@holds("methods.apparatus.machine.LEAST_WINDOW")
+@pytest.mark.parametrize(("seconds", "found"), [(13, ["too-few-readings"]), (19, [])])
+def test_half_a_window_will_do_at_the_end_of_a_log(seconds, found):
+    assert codes(checked("zero", frames(seconds, 0.5, head=lambda t: 3.0))) == found
+
+
+@holds("methods.apparatus.plan._USUAL_WINDOW_S")
+@pytest.mark.parametrize(
+    ("check", "keys", "seconds"),
+    [
+        ("zero", {}, 30),
+        ("compliance", PIPE | {"volume": "4 mL"}, 10),
+        ("leak", PIPE, DAY),
+        ("leak", {}, HOUR),
+        ("empty-cell", {"apparatus": ZEROED, "temperature": "20 degC"}, 20),
+    ],
+)
+def test_each_check_reads_for_the_time_that_the_manual_gives(check, keys, seconds):
+    ml_s = 1 if check == "empty-cell" else 0
+    grams = shown(lambda t: ml_s * t, 0.001)
+    entries = frames(1.5 * seconds, seconds / 100, head=lambda t: 150.0, outflow=grams)
+    start, end = checked(check, entries, **keys)["stretches_s"][0]
+    assert end - start == approx(seconds, rel=0.11)

@@ -8,6 +8,8 @@ import pytest
 from permead.methods.analysis import analyse
 from permead.methods.permeability import summary
 from permead.methods.permeability.effects import Effect
+from permead.methods.permeability.trial import HalfTimes
+from permead.physics.uncertainty import Estimate
 from permead.settings.table import Table
 from tests.permeability.closed_form import (
     PIPE,
@@ -19,7 +21,8 @@ from tests.permeability.closed_form import (
     result_of,
 )
 from tests.thresholds.claims import holds
-from tests.thresholds.records import CONSTANT, FALLING, evaluated, k_passing
+from tests.thresholds.records import CONSTANT, DAY, FALLING, evaluated, k_passing
+from tests.thresholds.test_sheets import sheet
 
 
 def fall(t):
@@ -76,7 +79,9 @@ def test_a_dip_of_k_by_a_seventh_is_named_once_it_fills_a_quarter_of_the_record(
 
 
 @holds("methods.permeability.estimate._START_UP")
-@pytest.mark.parametrize(("decay_s", "is_named"), [(42, False), (67, True)])
+@pytest.mark.parametrize(
+    ("decay_s", "is_named"), [(42, False), (50, False), (58, True), (67, True)]
+)
 def test_k_drifts_only_if_it_is_still_far_from_settled_after_a_tenth_of_the_record(
     decay_s, is_named
 ):
@@ -120,3 +125,93 @@ def test_the_weather_is_blamed_for_a_wandering_head_only_after_an_hour(minutes, 
         lambda t, mm: mm + 12 * math.sin(t / 400),
     )
     assert ("head-wanders" in codes(result_of(CONSTANT, frames))) == is_named
+
+
+def known_to(deviation):
+    return {Effect.FIT: Estimate(0.0, deviation)}
+
+
+@holds("methods.permeability.checks._LARGE_OFFSET")
+@pytest.mark.parametrize(("moved", "is_named"), [(0.04, False), (0.06, True)])
+def test_a_fitted_zero_within_the_interval_is_named_once_it_moves_k_by_a_twentieth(moved, is_named):
+    found = codes_of_a_fall(
+        offset=-0.03, corrections={Effect.HEAD_ZERO: moved}, random=known_to(0.06)
+    )
+    assert ("half-time-mismatch" in found) == is_named
+
+
+@holds("methods.permeability.checks._OFFSET_KNOWN_TO")
+@pytest.mark.parametrize(("deviation", "is_named"), [(0.016, False), (0.032, True)])
+def test_an_offset_that_was_asked_for_is_doubted_unless_known_to_a_quarter(deviation, is_named):
+    fitted = {"offset": -0.12, "corrections": {Effect.HEAD_ZERO: 0.2}}
+    found = codes_of_a_fall({"fit_head_offset": "30 cm"}, random=known_to(deviation), **fitted)
+    assert ("half-time-mismatch" in found) == is_named
+
+
+@holds("methods.permeability.checks._SCATTER", "methods.permeability.checks._TIGHT_SCATTER")
+@pytest.mark.parametrize(("time", "allowed", "too_far"), [("100 s", 0.2, 0.3), ("9 d", 0.45, 0.55)])
+def test_a_trial_may_be_a_quarter_from_the_mean_or_a_half_in_a_tight_soil(time, allowed, too_far):
+    def is_named(off):
+        volumes = [1 - off / 4] * 2 + [1 + off] + [1 - off / 4] * 2
+        trials = [{"head": "1 m", "time": time, "volume": f"{each} ± 0.001 mL"} for each in volumes]
+        return "trial-scatter" in codes(sheet(CONSTANT, trials))
+
+    assert not is_named(allowed)
+    assert is_named(too_far)
+
+
+@holds("methods.permeability.checks._LIKE_FALLS")
+@pytest.mark.parametrize(("error", "is_named"), [(0.03, True), (0.06, False)])
+def test_falls_show_a_bend_together_if_each_is_known_half_as_well_as_the_best(error, is_named):
+    best = HalfTimes(100, 100, Estimate(0.0, 0.02), 0.0)
+    bent = HalfTimes(97, 103, Estimate(0.06, error), 0.0)
+    assert ("half-time-mismatch" in codes_of_a_fall(half_times=[best, *[bent] * 20])) == is_named
+
+
+@holds("methods.permeability.balance._LEAST_OVERLAP")
+@pytest.mark.parametrize(("share", "is_used"), [(0.4, False), (0.6, True)])
+def test_the_outflow_of_a_fall_counts_if_it_was_weighed_for_most_of_the_time(share, is_used):
+    def grams(t, _):
+        return 1e6 * PIPE * (1 - fall(t)) if t < 600 * share else None
+
+    frames = changed(heads(fall, 600, count=100), "outflow", grams)
+    assert bool(evaluated(FALLING, frames).balance.ends) == is_used
+
+
+def wander_mm(read, acting=lambda t: 1.0):
+    """Of two hours under the `acting` head, while another is `read`. Both are in m."""
+    frames = collection(1e-6, 7200, head=acting, count=640, noise=(0, 0.001))
+    frames = changed(frames, "head", lambda t, _: 1000 * read(t))
+    return 1000 * evaluated(CONSTANT, frames).measurement().estimate.wander
+
+
+def wave(t, count=4):
+    return 0.01 * math.sin(2 * math.pi * count * t / 7200)
+
+
+@holds("methods.permeability.constant_head._WEATHER_PARTS")
+def test_eight_waves_of_the_head_in_a_record_are_the_weather_and_sixteen_are_ripple():
+    assert wander_mm(lambda t: 1 + wave(t, 8)) > 5
+    assert wander_mm(lambda t: 1 + wave(t, 16)) < 1
+
+
+@holds("methods.permeability.constant_head._FOLLOWED")
+@pytest.mark.parametrize(("share", "wanders"), [(0.27, True), (0.42, False)])
+def test_a_head_that_moves_is_real_once_the_flow_follows_a_third_of_it(share, wanders):
+    assert (wander_mm(lambda t: 1 + wave(t), lambda t: 1 + share * wave(t)) > 0) == wanders
+
+
+@holds("methods.permeability.constant_head._LOW_HEAD")
+@pytest.mark.parametrize(("low", "wanders"), [(0.4, True), (0.6, False)])
+def test_a_spell_at_under_half_of_the_head_does_not_hide_that_it_wanders(low, wanders):
+    def acting(t):
+        return low if t < 1800 else 1.0
+
+    assert (wander_mm(lambda t: acting(t) + wave(t), acting) > 0) == wanders
+
+
+@holds("methods.permeability.estimate._WANDER_BY_EYE")
+@pytest.mark.parametrize(("scatter_mm", "is_named"), [(7, False), (15, True)])
+def test_daily_readings_by_eye_wander_once_they_scatter_by_a_centimetre(scatter_mm, is_named):
+    frames = heads(lambda t: 3 * math.exp(-t / (20 * DAY)), 20 * DAY, count=20, noise=scatter_mm)
+    assert ("head-wanders" in codes(result_of(FALLING, frames))) == is_named

@@ -129,3 +129,19 @@ def test_a_run_that_never_finds_k_ends_after_three_months():
     frames = rows(range(0, 100 * DAY, 5 * DAY), head=0, outflow=0)
     run = live_run(CONSTANT, frames)
     assert (run.state, run.t) == ("complete", 90 * DAY)
+
+
+@holds("methods.permeability.evaluation._MOST_PROGRESS")
+def test_a_run_that_has_its_trials_and_goes_on_is_shown_as_nearly_done():
+    frames = collection(k_passing(10, 10 * HOUR), 10 * HOUR, noise=(0.01, 0.001))
+    assert 0.95 < evaluated(CONSTANT, frames, live=True).readout()["progress"] < 1
+
+
+@pytest.mark.parametrize(("apart", "seen"), [(0.015, Seen.K_KNOWN), (0.03, Seen.TRENDING)])
+def test_a_run_goes_on_while_its_ends_close_in_by_twice_the_target(apart, seen):
+    def gap(t):
+        """Only in the middle third."""
+        return apart * min(max(t - 100, 0), 100) / 2
+
+    ends = {"inflow": lambda t: t + gap(t), "outflow": lambda t: t - gap(t)}
+    assert last_seen(CONSTANT, rows(range(301), head=500, **ends), units={"inflow": "g"}) == seen

@@ -79,7 +79,7 @@ def capacity_of(mv):
     return mv * DENSITY[20] * 9.80665 * AREA * LENGTH
 
 
-def storing(mv, pipe, conductance, fall=1.0, mm=0.05):
+def storing(mv, pipe, conductance, fall=1.0, mm=0.05, **keys):
     """The bias and the fit of a fall into a compressible specimen, from the diffusion equation."""
     capacity = capacity_of(mv)
     ratio, modes = capacity / pipe, np.pi * np.arange(200)
@@ -91,7 +91,7 @@ def storing(mv, pipe, conductance, fall=1.0, mm=0.05):
     shares = 2 * ratio / (roots**2 + ratio**2 + ratio)
     head = 1.5 * np.exp(-np.outer(t, roots**2) * conductance / capacity) @ shares
     readings = standpipe(t, head, mm) | {"temperature": (t, 20 + 0 * t)}
-    fit = model_of(readings, standpipe_area=f"{pipe * 1e6:g} mm2").fit()
+    fit = model_of(readings, standpipe_area=f"{pipe * 1e6:g} mm2", **keys).fit()
     return bias_of(fit, conductance), fit
 
 
@@ -198,7 +198,7 @@ def test_a_bent_fall_is_not_put_down_to_inertia_at_a_velocity_where_there_is_non
     assert found(0.14e-3) > 0.05 * PIPE
 
 
-@holds("methods.permeability.model._TREND", "methods.permeability.model._TREND_CHANCE")
+@holds("methods.permeability.model._TREND")
 def test_a_change_of_k_is_a_trend_in_a_clear_record_and_wandering_noise_in_a_rough_one():
     def share_found(change, grams):
         t = np.linspace(0, 600, 60)
@@ -210,7 +210,7 @@ def test_a_change_of_k_is_a_trend_in_a_clear_record_and_wandering_noise_in_a_rou
     assert share_found(0.6, grams=2) < 0.2
 
 
-@holds("methods.permeability.model._INERTIA", "methods.permeability.model._INERTIA_CHANCE")
+@holds("methods.permeability.model._INERTIA")
 def test_a_bend_is_inertia_in_a_clear_fall_and_wandering_noise_in_a_rough_one():
     def share_found(inertial, mm):
         """By Forchheimer's law to first order, with this share of the loss inertial at 1 m."""
@@ -242,7 +242,7 @@ def test_a_correction_for_swelling_is_in_doubt_by_a_fifth_however_well_it_fits()
     assert share == pytest.approx(0.2, abs=0.05)
 
 
-@holds("methods.permeability.model._UPTAKE", "methods.permeability.model._AMPLE_FLOW")
+@holds("methods.permeability.model._AMPLE_FLOW")
 def test_a_slowing_is_an_uptake_only_where_the_flow_is_a_few_millilitres():
     (bias, _), (_, ample) = (swelling(3 * HOUR, passed, HOUR, 1e-6) for passed in (6e-6, 13e-6))
     assert abs(bias) < 0.01
@@ -270,3 +270,92 @@ def test_a_specimen_that_fills_while_its_valve_is_opened_is_not_corrected_for_st
 
     assert gain(0.7) == 0
     assert gain(1.4) == pytest.approx(capacity_of(0.4e-6) / 3 / PIPE, rel=0.1)
+
+
+@holds("methods.permeability.model._LEAST_GAIN")
+@pytest.mark.parametrize(("target", "is_corrected"), [("20 %", True), ("30 %", False)])
+def test_stored_water_of_an_eighth_is_corrected_for_if_it_is_half_the_target(target, is_corrected):
+    _, fit = storing(0.4e-6, pipe=1e-5, conductance=1e-9, target_uncertainty=target)
+    assert (fit.gain > 0) == is_corrected
+
+
+@holds("methods.permeability.model._WEATHER_RATE", "methods.permeability.model._WEATHER_SHARE")
+@pytest.mark.parametrize(("seconds", "kelvin"), [(360, math.hypot(0.052, 0.02)), (10 * DAY, 1)])
+def test_with_no_thermometer_the_weather_warms_by_a_fifth_of_a_kelvin_an_hour_up_to_one(
+    seconds, kelvin
+):
+    """A tenth of an hour cannot show the day's swing either, which adds 0.052 K in that time."""
+    t = np.linspace(0, seconds, 300)
+    fit = model_of(beaker(t, 1.0, 1e-5 * t / seconds, 0.001)).fit()
+    assert share_of(fit, "room") == pytest.approx(3e-8 * kelvin / 1e-5, rel=0.02)
+
+
+@holds("methods.permeability.model._MOST_BEHIND_K")
+@pytest.mark.parametrize(("warming", "behind"), [(0.4, 0.4), (3, 0.5)])
+def test_a_specimen_may_lag_a_warming_room_by_up_to_half_a_kelvin(warming, behind):
+    t = np.linspace(0, 600, 100)
+    model = model_of(beaker(t, 1.0, 1e-7 * t) | {"temperature": (t, 20 + warming * t / 600)})
+    assert model.thermometer_error() == pytest.approx(0.024 * behind, rel=0.05)
+
+
+@holds("methods.permeability.model._HEAD_PARTS")
+@pytest.mark.parametrize(("cycles", "shows_zero"), [(4, True), (8, False)])
+def test_a_head_that_goes_up_and_down_eight_times_is_a_ripple_and_shows_no_zero(cycles, shows_zero):
+    t = np.arange(641.0)
+    head = np.where(t * cycles % 640 < 320, 0.1, 0.135)
+    assert (model_of(beaker(t, head, 1e-5 * (np.cumsum(head) - head))).zero_error < 1) == shows_zero
+
+
+# A prior has no edge. Each test below finds the effect of which half is taken out: a slightly
+# smaller one is mostly left as noise, and a slightly larger one is mostly corrected for.
+
+
+@holds(
+    "methods.permeability.model._TRANSIENT_CHANCE",
+    "methods.permeability.model._UPTAKE",
+    "methods.permeability.model._FASTEST_UPTAKE",
+)
+@pytest.mark.parametrize(
+    ("passed_ml", "grams", "doubted_ml", "believed_ml"),
+    [(5, 0.005, 0.172, 0.182), (0.6, 0.002, 0.067, 0.07)],
+)
+def test_an_uptake_is_believed_once_it_is_some_35_times_the_noise(
+    passed_ml, grams, doubted_ml, believed_ml
+):
+    def share_found(ml):
+        t = np.linspace(0, 3 * HOUR, 60)
+        taken_up = -1e-6 * ml * np.expm1(-t / HOUR)
+        read = beaker(t, 1.0, 1e-6 * passed_ml * t / t[-1] + taken_up, grams)
+        fit = model_of(read | {"temperature": (t, 20 + 0 * t)}).fit()
+        return fit.volumes["swelling"][-1] / taken_up[-1]
+
+    assert share_found(doubted_ml) < 0.5 < share_found(believed_ml)
+
+
+@holds("methods.permeability.model._TREND_CHANCE")
+def test_a_change_of_k_among_rough_readings_is_believed_from_about_a_sixth():
+    def share_found(change):
+        t = np.linspace(0, 600, 60)
+        added = 1e-7 * change * t * (t / 600 - 1) / 2
+        return (
+            model_of(beaker(t, 0.1, 1e-7 * t + added, 0.3)).fit().volumes["trend"][30] / added[30]
+        )
+
+    assert share_found(0.16) < 0.5 < share_found(0.2)
+
+
+@holds("methods.permeability.model._INERTIA", "methods.permeability.model._INERTIA_CHANCE")
+def test_inertia_in_a_fall_that_is_read_to_half_a_millimetre_is_believed_from_about_a_tenth():
+    def share_found(inertial):
+        head = np.linspace(1.5, 0.5, 40)
+        t = 20 * ((1 - inertial) * np.log(1.5 / head) + inertial * (1.5 - head))
+        fit = model_of(standpipe(t, head, 0.5), CHECKED).fit()
+        return np.ptp(fit.volumes["inertia"]) / PIPE / inertial
+
+    assert share_found(0.04) < 0.5 < share_found(0.15)
+
+
+@holds("methods.permeability.model._UNSEEN_CHANCE")
+def test_a_zero_that_a_fall_barely_hints_at_still_widens_the_interval_by_half():
+    unchecked, checked = (part_of_a_fall(0.045, 0.2, each)[1] for each in (None, CHECKED))
+    assert 1.4 < margin_of(unchecked) / margin_of(checked) < 2.5

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from permead.methods.permeability.balance import metered
 from tests.permeability.closed_form import PIPE, codes, collection, result_of
 from tests.thresholds.claims import holds
 from tests.thresholds.records import CONSTANT, DAY, FALLING, evaluated, k_passing, rows
@@ -142,3 +143,75 @@ def test_a_lone_temperature_is_a_slip_past_four_kelvin():
 def test_no_reading_among_three_is_called_the_wrong_one():
     assert not is_temperature_misread(3, off=10)
     assert is_temperature_misread(4, off=10)
+
+
+@holds("methods.permeability.balance._REFILL_WEIGHT")
+@pytest.mark.parametrize(("rises", "is_supply"), [(12, True), (18, False)])
+def test_an_inflow_is_a_supply_bottle_if_it_falls_twice_as_often_as_it_jumps_up(rises, is_supply):
+    grams = np.cumsum([0] + [50] * rises + [-1] * 30)
+    frames = rows(range(len(grams)), head=500, inflow=lambda t: grams[t])
+    total = metered(evaluated(CONSTANT, frames, units={"inflow": "g"}).readings, "inflow")
+    assert (total.value[-1] > total.value[-2]) == is_supply
+
+
+@holds("methods.permeability.constant_head._LEAST_HEAD_STEP")
+@pytest.mark.parametrize(("step_mm", "levels"), [(0.4, 1), (0.7, 2)])
+def test_a_low_head_is_steady_within_half_a_millimetre(step_mm, levels):
+    frames = rows(range(200), head=lambda t: 10 + step_mm * (t >= 100), outflow=lambda t: t)
+    assert len(evaluated(CONSTANT, frames).balance.endings) == levels
+
+
+@holds("methods.permeability.falling_head._LEAST_CHANGE")
+@pytest.mark.parametrize(("rise_mm", "refills"), [(1.5, 0), (3, 1)])
+def test_a_low_standpipe_that_rises_by_under_two_divisions_was_not_refilled(rise_mm, refills):
+    frames = rows(range(200), head=lambda t: 40 * math.exp(-t / 2000) + rise_mm * (t > 100))
+    assert evaluated(FALLING, frames).balance.flow.resets == refills
+
+
+@holds("methods.permeability.falling_head._TIMING_S")
+def test_the_two_readings_of_a_quick_fall_are_each_taken_to_be_15_ms_out():
+    found = result_of(FALLING, rows([0, 1], head=lambda t: 1000 - 500 * t))
+    assert error_of_fit(found) == pytest.approx(0.015 * math.sqrt(2), rel=0.1)
+
+
+@holds("methods.permeability.evaluation._ROOM_REMOVED")
+@pytest.mark.parametrize(("grams", "is_flowing"), [(0.035, False), (0.07, True)])
+def test_a_flow_must_stand_clear_of_a_tenth_of_what_the_room_could_do(grams, is_flowing):
+    # 4 K move 0.12 mL, and twice the margin of a tenth of that is 0.05 mL.
+    frames = rows(
+        range(0, 3 * DAY, 900),
+        head=500,
+        outflow=lambda t: grams * t / (3 * DAY),
+        temperature=lambda t: 20 + 2 * math.sin(2 * math.pi * t / DAY),
+    )
+    assert evaluated(CONSTANT, frames).is_flowing == is_flowing
+
+
+@holds("methods.permeability.falling_head._SOFTEST")
+@pytest.mark.parametrize(("drop", "is_misread"), [(0.14, False), (0.26, True)])
+def test_a_first_drop_is_no_misreading_if_a_very_soft_clay_could_take_it_up(drop, is_misread):
+    # At 0.6 m²/MN the inlet gives the specimen 1.9 mL/m, and this standpipe holds 10.
+    frames = rows(range(0, 600, 60), head=lambda t: 1000 * math.exp(-t / 600 - drop * (t > 0)))
+    assert ("misread" in codes(result_of(FALLING, frames, standpipe_area="10 mm2"))) == is_misread
+
+
+@holds("methods.permeability.readings._FIRST_ROWS")
+@pytest.mark.parametrize(("row", "is_named"), [(2, True), (4, False)])
+def test_in_a_long_fall_only_the_first_three_rows_are_searched_for_a_misreading(row, is_named):
+    frames = rows(range(60), head=lambda t: 1000 * math.exp(-t / 60) + 100 * (t == row))
+    assert ("misread" in codes(result_of(FALLING, frames))) == is_named
+
+
+@holds("methods.permeability.readings._ENDS_IN_TEST")
+@pytest.mark.parametrize(("last_s", "severity"), [(800, "note"), (1000, "warning")])
+def test_a_misread_last_row_is_a_warning_if_it_stands_for_a_third_of_the_test(last_s, severity):
+    frames = rows([*range(0, 601, 60), last_s], head=500, outflow=lambda t: t / 6 + 30 * (t > 600))
+    findings = result_of(CONSTANT, frames)["findings"]
+    assert [each["severity"] for each in findings if each["code"] == "misread"] == [severity]
+
+
+@pytest.mark.parametrize(("silent_s", "is_left_out"), [(80, True), (120, False)])
+def test_a_gap_stays_in_once_it_is_most_of_the_record(silent_s, is_left_out):
+    times = [*range(50), *range(49 + silent_s, 99 + silent_s)]
+    balance = evaluated(CONSTANT, rows(times, head=500, outflow=lambda t: t)).balance
+    assert balance.used[49] != is_left_out

@@ -1,9 +1,15 @@
 """Where each note about the record or the apparatus begins, and what a standard presets."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
+from permead.errors import InputError
+from permead.methods.permeability.record_checks import record_findings
 from tests.permeability.closed_form import changed, codes, collection, live_run, result_of
 from tests.thresholds.claims import holds
+from tests.thresholds.records import evaluated
 from tests.thresholds.test_sheets import SPECIMEN, collected, sheet
 
 
@@ -165,3 +171,41 @@ def test_a_constant_head_may_move_by_a_fiftieth_and_still_be_one_head(step, head
     entries = collection(1e-5, 600, head=lambda t: 1 + step * (t > 300))
     trials = result_of("constant-head", entries, collect_for="1000 s")["trials"]
     assert len(trials) == heads
+
+
+@holds("methods.permeability.record_checks._LOGGED")
+@pytest.mark.parametrize(("share", "severities_found"), [(0.2, []), (0.3, ["warning"])])
+def test_temperatures_that_end_early_are_a_fault_only_where_they_were_logged(
+    share, severities_found
+):
+    entries = collection(1e-6, 9000, 300, head=0.2)
+    entries = changed(entries, "temperature", lambda t, c: c if t < 9000 * share else None)
+    assert severities(result_of("constant-head", entries), "data-gap") == severities_found
+
+
+@holds("methods.permeability.record_checks._MOST_ODD")
+@pytest.mark.parametrize(("odd_s", "is_named"), [(25, False), (36, True)])
+def test_odd_readings_are_named_once_they_hold_three_tenths_as_much_as_the_rest(odd_s, is_named):
+    evaluation = evaluated("constant-head", collection(1e-4, 100 + odd_s, 100 + odd_s))
+    balance, odd = evaluation.balance, np.arange(100 + odd_s) >= 100
+    balance = replace(balance, flow=balance.flow._replace(odd=odd), periods=np.where(odd, -1, 0))
+    found = record_findings(evaluation.readings, balance, has_k=True)
+    assert ("unexplained" in [each.code for each in found]) == is_named
+
+
+@holds("methods.specimen._LIGHTEST")
+def test_a_specimen_may_be_as_light_as_a_moss_peat_and_no_lighter():
+    def litre_of(mass):
+        return collected(specimen={"area": "100 cm2", "length": "10 cm", "dry_mass": mass})
+
+    assert litre_of("25 g")["specimen"]["dry_density_kg_m3"] == pytest.approx(25)
+    with pytest.raises(InputError, match="which no soil has"):
+        litre_of("15 g")
+
+
+@holds("methods.specimen._GRAVITIES")
+@pytest.mark.parametrize(("possible", "impossible"), [(1.2, 0.9), (7, 9)])
+def test_solids_lie_between_organic_matter_and_iron_ore(possible, impossible):
+    assert collected(specimen=SPECIMEN | {"specific_gravity": possible})["verdict"] == "valid"
+    with pytest.raises(InputError, match="most soils are between"):
+        collected(specimen=SPECIMEN | {"specific_gravity": impossible})

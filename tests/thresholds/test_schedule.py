@@ -9,9 +9,9 @@ from permead.methods.permeability.constant_head import ConstantHead
 from permead.methods.permeability.falling_head import FallingHead
 from permead.methods.permeability.run import Run
 from permead.records import Event, Rows
-from tests.permeability.closed_form import UNITS, collection, live_run
+from tests.permeability.closed_form import UNITS, collection, heads, live_run
 from tests.thresholds.claims import holds
-from tests.thresholds.records import CONSTANT, FALLING, plan_of, rows
+from tests.thresholds.records import CONSTANT, FALLING, HOUR, k_passing, plan_of, rows
 
 
 def watched_run(method, units):
@@ -70,3 +70,25 @@ def test_the_live_k_is_worked_out_anew_after_five_more_rows_in_a_thousand():
     assert run.machine.live()["k_ref_m_s"] == shown
     run.take(frames[1004:1007])
     assert run.machine.live()["k_ref_m_s"] != shown
+
+
+@holds("methods.permeability.run._MORE_NEAR_END")
+def test_a_run_that_has_its_trials_is_evaluated_after_a_sixteenth_more_rows():
+    run, evaluations = watched_run(CONSTANT, UNITS)
+    for frame in collection(k_passing(10, 10 * HOUR), 10 * HOUR, count=300, noise=(0.01, 0.001)):
+        run.feed(frame)
+    assert 1 / 20 < evaluations[-1] / evaluations[-2] - 1 < 1 / 14
+
+
+@holds("methods.permeability.run._LEVEL_DEVIATIONS")
+def test_a_noisy_standpipe_is_evaluated_only_when_it_moves_by_ten_times_its_noise():
+    run, evaluations = watched_run(FALLING, {"head": "mm", "temperature": "degC"})
+    for frame in heads(lambda t: 0.5, 3000, count=3000, noise=4):
+        run.feed(frame)
+        if evaluations and evaluations[-1] > 2100:
+            break
+    before, level = len(evaluations), frame.values["head"]
+    run.feed(*rows([frame.t + 1], head=level + 30))
+    assert len(evaluations) == before
+    run.feed(*rows([frame.t + 2], head=level + 55))
+    assert len(evaluations) == before + 1

@@ -88,3 +88,10 @@ def test_readings_are_missing_after_fourteen_usual_intervals_but_not_after_seven
 def test_a_quick_logger_has_time_for_a_retry_before_its_readings_are_missing():
     assert gaps_in(interval=0.05, wait=1.5) == []
     assert gaps_in(interval=0.05, wait=3) == [pytest.approx(3)]
+
+
+@holds("signals.blocks._EARLIER")
+@pytest.mark.parametrize(("quick", "gaps"), [(4, 0), (6, 1)])
+def test_a_logger_that_speeds_up_has_a_new_usual_interval_after_a_handful_of_readings(quick, gaps):
+    t = np.cumsum([60.0] * 20 + [1.0] * quick + [30.0, 1.0])
+    assert len(Blocks.of(t, 0 * t).gaps()[0]) == gaps

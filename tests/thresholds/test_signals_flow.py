@@ -39,7 +39,7 @@ def test_a_step_back_is_a_refill_only_where_wandering_noise_could_not_make_it():
     assert refills(17) == 1
 
 
-@holds("signals.flow._FEW_INTERVALS", "signals.flow._JUMPS_IN_RANGE")
+@holds("signals.flow._FEW_INTERVALS")
 def test_among_few_readings_a_fifth_of_the_range_is_a_refill_whatever_the_noise():
     def refills(each_side):
         return flow_of(with_middle([-20.0], each_side, 60 / each_side), noise=3.0).resets
@@ -157,3 +157,27 @@ def test_an_interval_that_takes_back_half_of_an_odd_one_goes_with_it():
 
     assert odd(0.25).tolist() == [200]
     assert odd(0.5).tolist() == [200, 201]
+
+
+def siphon(middle):
+    """Bursts of 10 at every twentieth reading, around these gains."""
+    bursts = ([0.0] * 19 + [10.0]) * 30
+    return flow_of(bursts + middle + bursts, is_balance=True)
+
+
+@holds("signals.flow._BURSTS_HELD")
+@pytest.mark.parametrize(("missed", "has_stopped"), [(4, False), (9, True)])
+def test_a_siphon_has_stopped_only_once_half_a_dozen_bursts_fail_to_come(missed, has_stopped):
+    assert siphon([0.0] * 20 * missed).stopped[600 : 600 + 20 * missed].any() == has_stopped
+
+
+@holds("signals.flow._BURSTS_AT_ONCE")
+@pytest.mark.parametrize(("bursts", "is_water"), [(3, True), (6, False)])
+def test_a_siphon_may_give_three_bursts_at_once_but_six_are_a_hand_on_the_pan(bursts, is_water):
+    assert siphon([0.0] * 19 + [10.0 * bursts]).steady[619] == is_water
+
+
+@holds("signals.flow._JUMPS_IN_RANGE")
+@pytest.mark.parametrize(("step", "refills"), [(8, 0), (15, 1)])
+def test_among_few_noisy_readings_a_step_back_is_a_refill_from_a_tenth_of_the_range(step, refills):
+    assert flow_of(with_middle([-step], 10, 6.0), noise=3.0).resets == refills

@@ -43,7 +43,7 @@ def test_a_lag_is_looked_for_in_a_quick_fall_and_not_in_a_slow_one():
     assert error_in(fall(36, lag=0.4)[1]) is None
 
 
-@holds("signals.lag.JITTER_S", "signals.lag._LEAST_GAIN")
+@holds("signals.lag.JITTER_S")
 def test_a_lag_that_rounds_a_fall_no_more_than_a_jittering_clock_would_is_let_be():
     assert error_in(fall(3, lag=0.1)[1]) is None
     assert share_found(*fall(3, lag=0.2)) == pytest.approx(1, abs=0.05)
@@ -71,6 +71,19 @@ def test_the_lag_is_found_although_the_first_four_falls_were_logged_without_thei
 def test_a_specimen_that_clogs_after_six_falls_does_not_hide_their_lag():
     (true, read), (_, clogged) = fall(3, lag=0.5), fall(6, lag=0.5)
     assert share_found(true, *[read] * 6, *[clogged] * 6) == pytest.approx(1, abs=0.05)
+
+
+@holds("signals.lag._MOST_FALLS")
+def test_a_ripple_that_begins_after_six_falls_does_not_hide_their_lag():
+    true, read = fall(3, lag=0.5)
+    ripple = 0.05 * np.sin(np.arange(len(true)) * np.pi / 3) * (read < 1.4) * (read > 0.4)
+    assert share_found(true, *[read] * 6, *[read + ripple] * 6) == pytest.approx(1, abs=0.05)
+
+
+@holds("signals.lag._LEAST_GAIN")
+def test_a_lag_in_a_fall_of_three_seconds_stands_out_from_about_an_eighth_of_a_second():
+    assert error_in(fall(3, lag=0.125)[1]) is None
+    assert error_in(fall(3, lag=0.145)[1]) is not None
 
 
 def test_low_readings_before_the_hold_are_not_taken_for_a_shut_valve():

@@ -61,3 +61,9 @@ def test_amounts_are_told_from_a_shut_valve_only_where_the_intervals_differ_by_h
 
     assert not are_taken_as_amounts(80)
     assert are_taken_as_amounts(100)
+
+
+@holds("signals.outliers._MOST_SCATTER")
+def test_nothing_is_called_misread_among_neighbours_that_are_too_rough_to_show_a_line():
+    assert slips_in({10: 0.9}, scatter=0.02) == [10]
+    assert slips_in({10: 0.9}, scatter=0.04) == []

@@ -87,3 +87,24 @@ def test_a_smooth_swing_of_the_head_counts_for_no_more_than_such_noise_could():
     noise = np.random.default_rng(0).normal(0, 0.01, 4000)
     swing = np.sin(np.linspace(0, 6 * np.pi, 4000))
     assert error_of_mean(100 + swing + noise) < 34 * 0.01 / 4000**0.5
+
+
+@holds("signals.steady._CREEP")
+def test_a_brief_head_is_steady_unless_it_creeps_by_a_quarter_of_what_is_allowed():
+    def level_between(creep):
+        return levels_in([*[100] * 1000, *np.linspace(150, 150 + creep, 70), *[200] * 1000])[1][
+            1035
+        ]
+
+    assert level_between(0.5) == 1
+    assert level_between(1.1) == -1
+
+
+@holds("signals.steady._PARTS")
+def test_a_dip_of_the_head_is_a_real_change_once_it_fills_a_tenth_of_the_record():
+    def error(readings):
+        noise = np.random.default_rng(0).normal(0, 0.5, 1000)
+        return error_of_mean(noise + np.repeat([93, 100], [readings, 1000 - readings]))
+
+    assert error(50) > 0
+    assert error(100) == 0

@@ -5,6 +5,8 @@ from itertools import pairwise
 
 import pytest
 
+from permead.methods.permeability import summary
+from permead.methods.permeability.measurement import Measurement
 from permead.methods.permeability.selection import by_head, pooled, select
 from permead.methods.permeability.trial import Trial
 from permead.physics.uncertainty import Estimate
@@ -93,3 +95,37 @@ def test_a_fall_with_no_end_mark_is_whole_after_three_tenths_of_its_head(fallen,
 def test_a_fall_with_no_end_mark_is_timed_down_to_a_tenth_of_its_head():
     (only,) = result_of(FALLING, heads(lambda t: 1.5 * 0.02 ** (t / 600), 600))["trials"]
     assert only["head_end_m"] == pytest.approx(0.15, rel=0.05)
+
+
+@holds("methods.permeability.constant_head._LEAST_TRIAL_S")
+def test_a_collection_is_split_into_trials_of_ten_seconds_however_quickly_it_is_read():
+    first = result_of(CONSTANT, collection(1e-3, 50, count=500))["trials"][0]
+    assert first["duration_s"] == pytest.approx(10, abs=0.2)
+
+
+@holds("methods.permeability.constant_head._FEWEST_INTERVALS")
+@pytest.mark.parametrize(("asked_s", "timed_s"), [(15, 20), (25, 25)])
+def test_readings_time_their_own_trials_where_a_trial_has_under_two_intervals(asked_s, timed_s):
+    found = result_of(CONSTANT, collection(1e-4, 300, count=30), collect_for=f"{asked_s} s")
+    assert found["trials"][0]["duration_s"] == pytest.approx(timed_s)
+
+
+@holds("methods.permeability.falling_head._WHOLE_TO_MARK")
+@pytest.mark.parametrize(("left", "is_whole"), [(0.75, False), (0.65, True)])
+def test_a_fall_with_an_end_mark_is_whole_once_it_is_half_way_there(left, is_whole):
+    (only,) = evaluated(FALLING, heads(lambda t: left ** (t / 600), 600), head_end="40 cm").trials
+    assert only.is_whole == is_whole
+
+
+@holds("methods.permeability.selection._STRAIGHT_WITHIN")
+@pytest.mark.parametrize(("lower_by", "straight"), [(0.02, 2), (0.035, 1)])
+def test_the_straight_part_ends_at_half_of_the_departure_that_is_allowed(lower_by, straight):
+    trials = [trial(5.0), trial(10.0, 1 - lower_by), trial(20.0, 0.8)] * 2
+    assert select(plan_of(), trials).straight == straight
+
+
+@pytest.mark.parametrize(("error", "has_k"), [(0.9, True), (1.1, False)])
+def test_a_trial_that_is_lost_in_its_own_noise_shows_no_k(error, has_k):
+    trials, plan = [trial(error=error)], plan_of()
+    found = summary.result_of(plan, Measurement(trials=trials, selection=select(plan, trials)))
+    assert (found["trials"][0]["k_m_s"] is not None) == has_k

@@ -77,3 +77,9 @@ def test_a_thermometer_logged_in_the_room_will_do_for_slow_water(minutes_to_fill
     k = 0.12 / (60 * minutes_to_fill) * 0.12 / 0.5
     result = result_of("constant-head", collection(k, 600, 100, head=0.5))
     assert ("water-temperature" in [each["check"] for each in result["unchecked"]]) == is_listed
+
+
+@holds("methods.permeability.unchecked._EITHER_WAY")
+@pytest.mark.parametrize(("time", "side"), [("18 h", "lower"), ("35 h", "either")])
+def test_k_could_be_higher_too_once_weeping_and_drift_are_a_sixteenth_of_the_flow(time, side):
+    assert could_move(fallen("100 cm", "75 cm", time, pipe="2 mm"), "leak")[1] == side

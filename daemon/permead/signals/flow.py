@@ -169,7 +169,9 @@ def _jumps(total: Total, surplus: Floats, noise: float, room: Floats) -> tuple[M
         return jumped, int(is_loss.sum()), 0.0
     # Bursts may follow each other so closely that their disturbances join.
     burst = min(median(net[is_gain]), quantile(steps, 0.9)) if is_gain.any() else median(steps)
-    starts, stops = runs_of(jumped & ((gains < -least - burst) | (surplus > _STOPPED * burst)))
+    starts, stops = runs_of(
+        jumped & ((gains < -least - burst) | (surplus > _BURSTS_AT_ONCE * burst))
+    )
     return mask_of(length, starts - 1, stops + 1), int((gains[starts] < 0).sum()), burst
 
 

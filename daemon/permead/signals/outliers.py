@@ -10,8 +10,8 @@ _WINDOW = 7
 """Readings: the one in question, and enough beside it to show a line and its scatter."""
 _LEAST_OUTLIER = 0.02
 """As a share of the scale. A wrong last digit is less, and does no harm."""
-_LEAST_SCATTER, _MOST_SCATTER = 0.001, 0.04
-"""Of the scale. Neighbours that agree better do so by luck, and those far worse are no line."""
+_MOST_SCATTER = 0.04
+"""Of the scale. Neighbours that agree less well show no line to be far from."""
 _CLEAR = 8
 """Times the others' largest scatter. Their few residuals understate the noise."""
 _UNEVEN = 1.5
@@ -55,7 +55,7 @@ def _clearness(x: Floats, y: Floats) -> float:
     centred = x - x.mean()
     slope = float(centred @ y / (centred @ centred))
     miss = float(y.mean() - slope * x.mean())
-    spread = max(float(np.abs(y - slope * x - miss).max()), _LEAST_SCATTER)
+    spread = max(float(np.abs(y - slope * x - miss).max()), _LEAST_OUTLIER / 20)  # never 0
     leverage = 1 / len(x) + x.mean() ** 2 / (centred @ centred)
     clearness = abs(miss) / spread / math.sqrt(1 + leverage)
     if clearness < _CLEAR or abs(miss) < _LEAST_OUTLIER or spread > _MOST_SCATTER:
