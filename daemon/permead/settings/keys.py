@@ -76,7 +76,7 @@ class _More(TypedDict, total=False):
     rare: bool
     """A form folds it away, and a template leaves it out."""
     in_template: bool
-    """A rig needs it, so a template fills it in, although other files do without."""
+    """A template fills it in, since a live run, or a key that the template offers, needs it."""
     per_test: bool
     """True of one specimen or one day, so a form does not carry it over to the next test."""
     read_by: tuple[str, ...]

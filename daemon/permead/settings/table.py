@@ -150,21 +150,11 @@ class Table:
             self.fail(key, f"{error}; use one such as {', '.join(units.STORED.values())}")
         return name
 
-    def quantity(
-        self,
-        key: str,
-        *kinds: str,
-        default: str | None = None,
-        sign: Sign = "positive",
-        difference: bool = False,
-    ) -> Quantity:
-        return self.parse(key, self.raw(key, default), *kinds, sign=sign, difference=difference)
+    def quantity(self, key: str, *kinds: str, sign: Sign = "positive") -> Quantity:
+        return self.parse(key, self.raw(key), *kinds, sign=sign)
 
-    def si(self, key: str, kind: str, default: str | None = None, sign: Sign = "positive") -> float:
-        return self.quantity(key, kind, default=default, sign=sign).value
-
-    def optional_si(self, key: str, kind: str, sign: Sign = "positive") -> float | None:
-        return self.si(key, kind, sign=sign) if self.has(key) else None
+    def si(self, key: str, kind: str, sign: Sign = "positive") -> float:
+        return self.quantity(key, kind, sign=sign).value
 
     def quantities(self, key: str, *kinds: str, sign: Sign = "positive") -> list[Quantity]:
         return [self.parse(key, each, *kinds, sign=sign) for each in self.values(key)]

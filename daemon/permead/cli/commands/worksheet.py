@@ -1,6 +1,5 @@
 """Print a blank worksheet, to type into or to fill in from the balance."""
 
-import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 
@@ -8,6 +7,7 @@ from permead.methods.registry import method_named
 from permead.methods.worksheets.blank import WORKSHEETS, blank_sheet
 from permead.methods.worksheets.keys import BLANK, Field
 from permead.records import Document
+from permead.settings.table import toml_value
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -24,8 +24,8 @@ def run(args: Namespace) -> None:
         f'method = "{args.method}"',
         "",
         "[sample]",
-        f"project = {_quoted(args.project)}",
-        f"id = {_quoted(args.sample)}",
+        f"project = {toml_value(args.project)}",
+        f"id = {toml_value(args.sample)}",
     ]
     if fields := method.keys.fields("test"):
         lines += ["", "[test]", *_lines(fields, sheet.get("test", {}), explained=True)]
@@ -39,13 +39,9 @@ def run(args: Namespace) -> None:
 def _lines(fields: Sequence[Field], row: Document, explained: bool) -> Iterator[str]:
     """A key that can be done without is shown once, as a comment."""
     for field in fields:
-        line = f"{field.name} = {_quoted(row.get(field.name, BLANK))}"
+        line = f"{field.name} = {toml_value(row.get(field.name, BLANK))}"
         if explained:
             about = field.label + (f", {field.kind.unit}" if field.kind.unit else "")
             yield f"{'' if field.name in row else '# '}{line}".ljust(32) + f"# {about}"
         elif field.name in row:
             yield line
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)

@@ -57,9 +57,11 @@ _TIMES = Kind("list", _read_list, ("time",))
 class SpecimenKeys(SoilKeys):
     """cv needs only the height, and a sheet of void ratios not even that."""
 
-    diameter = optional(quantity("length"), "Diameter", example="63.5 mm")
+    diameter = optional(quantity("length"), "Diameter", example="63.5 mm", in_template=True)
     area = optional(quantity("area"), "Area", example="31.7 cm2", instead_of="diameter", rare=True)
-    length = optional(quantity("length"), "Height", "Needed with a dial", example="20 mm")
+    length = optional(
+        quantity("length"), "Height", "Needed with a dial", example="20 mm", in_template=True
+    )
     mass = _for_a_ring(SoilKeys.mass, "116.8 g")
     water_content = _for_a_ring(SoilKeys.water_content, "38.5 %")
     dry_mass = _for_a_ring(SoilKeys.dry_mass, "84.3 g")
@@ -83,15 +85,18 @@ class TestKeys(Keys):
         "Stresses",
         "Of each step, unloading too. A live run needs them",
         example=["25 kPa", "50 kPa", "100 kPa", "200 kPa", "50 kPa"],
+        in_template=True,
     )
     loads = optional(
         quantities("mass", "force", sign="not negative"),
         "Loads",
-        "On the hanger. They need the diameter",
+        "On the hanger. They need the diameter and the lever ratio",
         example=["1 kg", "2 kg", "4 kg"],
         instead_of="stresses",
     )
-    lever_ratio = optional(kinds.NUMBER, "Lever ratio", "With the loads", example=10)
+    lever_ratio = optional(
+        kinds.NUMBER, "Lever ratio", "With the loads", example=10, in_template=True
+    )
     step_duration = optional(_TIME, "Each step lasts", "Empty: 24 h", example="24 h")
     drainage = key(
         kinds.choice({"double": "Top and bottom", "single": "One face"}), "Drainage", "", "double"
