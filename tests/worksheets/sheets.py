@@ -4,7 +4,9 @@ import tomllib
 from pathlib import Path
 
 from permead.methods.analysis import analyse
+from permead.samples.acceptance import accept
 from permead.samples.sample import NamedResult, samples_of
+from permead.samples.specification import read_specification
 from permead.settings.table import Table
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -132,3 +134,7 @@ def results(*sheets, **labels):
 def sample(*sheets, **labels):
     (only,) = samples_of(results(*sheets, **labels))
     return only
+
+
+def judge(requirement, *samples, **more):
+    return accept(read_specification(Table({"requirements": [requirement]} | more)), samples)

@@ -19,11 +19,11 @@ from permead.samples.sample import NamedResult, samples_of
 from permead.samples.specification import read_specification
 from permead.samples.summary import summarise
 from permead.settings.files import read_toml
-from permead.settings.table import Table
 from tests.worksheets.sheets import (
     LINER,
     SPECIFICATION,
     atterberg,
+    judge,
     limits,
     measured_k,
     proctor,
@@ -43,10 +43,6 @@ PEAK = [(10, 1650), (12, 1750), (14, 1800), (16, 1750), (18, 1650)]
 LOSSY = sieve(100, {"No. 4": 0, "No. 200": 10, "pan": 80})
 GOOD, BAD, SUSPECT = measured_k(1e-8), measured_k(1e-7), measured_k(1e-8, verdict="suspect")
 NO_K = measured_k(None, verdict="invalid")
-
-
-def judge(requirement, *samples, **more):
-    return accept(read_specification(Table({"requirements": [requirement]} | more)), samples)
 
 
 @pytest.mark.parametrize(

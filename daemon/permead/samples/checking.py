@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from permead.datasheet import shown
 from permead.errors import InputError
 from permead.methods.permeability.result import PERMEABILITY
 from permead.methods.registry import METHODS, method_named
@@ -55,7 +56,8 @@ def _faults(own: Document) -> Iterator[str]:
         yield from _faults_of_figures(own, method.family)
     elif is_of_soil(own["method"]):
         try:  # a summary shows its headline
-            method.data_sheet(defaultdict(lambda: None, own), {})
+            for fact in method.data_sheet(defaultdict(lambda: None, own), {}).headline.rows:
+                shown(fact.value, fact.format)
         except (LookupError, TypeError, ValueError):
             yield "a figure"
 

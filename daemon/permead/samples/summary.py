@@ -45,8 +45,6 @@ SUMMARISED: tuple[Family[Any], ...] = (
 _HAZEN_D10_MM = (0.1, 3.0)
 _HAZEN_MOST_CU = 5
 _HAZEN_APART = 10
-
-
 _Part = TypeVar("_Part", bound=Mapping[str, object])
 
 
@@ -169,9 +167,7 @@ def summarise(sample: Sample) -> Summary:
 
 def limits_of(sample: Sample) -> NamedResult[PlasticityResult] | None:
     """A sheet with both limits goes before a later one with only one of them."""
-    whole = sample.best(
-        PLASTICITY, lambda each: each["non_plastic"] or each["plasticity_index_pct"]
-    )
+    whole = sample.best(PLASTICITY, lambda r: r["non_plastic"] or r["plasticity_index_pct"])
     return whole or sample.best(PLASTICITY)
 
 

@@ -4,35 +4,26 @@ import math
 
 from permead.datasheet import scaled
 from permead.methods.ags import Group, Row, fixed, stated
+from permead.methods.worksheets import results
 from permead.methods.worksheets.grading import Curve
-from permead.methods.worksheets.results import (
-    CompactionResult,
-    FieldDensityResult,
-    Gravity,
-    Plasticity,
-    Point,
-    SedimentationResult,
-    SievingResult,
-    WaterContent,
-)
 from permead.physics import water
 
 _COBBLES_MM, _GRAVEL_MM, _SAND_MM, _SILT_MM = 63, 2, 0.063, 0.002
 """The smallest of each fraction in AGS, which are not the ASTM sizes."""
 
 
-def water_content(result: WaterContent) -> Group:
+def water_content(result: results.WaterContent) -> Group:
     return Group("LNMC", {}, {"LNMC_MC": fixed(result["water_content_pct"], 1)})
 
 
-def specific_gravity(result: Gravity) -> Group:
+def specific_gravity(result: results.Gravity) -> Group:
     gravity = result["specific_gravity"]
     density = fixed(scaled(gravity, water.density(20) / 1000), 2)
     remarks = list(stated("Specific gravity at 20 DegC is {:.3f}.", gravity))
     return Group("LPDN", {}, {"LPDN_PDEN": density}, remarks)
 
 
-def atterberg(result: Plasticity) -> Group:
+def atterberg(result: results.Plasticity) -> Group:
     liquid, plastic = (
         None if each is None else round(each)
         for each in (result["liquid_limit_pct"], result["plastic_limit_pct"])
@@ -48,9 +39,11 @@ def atterberg(result: Plasticity) -> Group:
     return Group("LLPL", {"LLPL_TYPE": device}, figures)
 
 
-def grading(sieved: SievingResult | None, settled: SedimentationResult | None = None) -> Group:
+def grading(
+    sieved: results.SievingResult | None, settled: results.SedimentationResult | None = None
+) -> Group:
     """A sieve analysis, a hydrometer analysis, or one of each."""
-    points: list[tuple[Point, str]] = []
+    points: list[tuple[results.Point, str]] = []
     if sieved:
         code = "DS" if sieved["test"]["washed_mass_g"] is None else "WS"
         points += [(each, code) for each in sieved["points"] or ()]
@@ -84,11 +77,11 @@ def grading(sieved: SievingResult | None, settled: SedimentationResult | None = 
     return Group("GRAG", {}, figures, remarks, "GRAT", children)
 
 
-def sedimentation(result: SedimentationResult) -> Group:
+def sedimentation(result: results.SedimentationResult) -> Group:
     return grading(None, result)
 
 
-def proctor(result: CompactionResult) -> Group:
+def proctor(result: results.CompactionResult) -> Group:
     figures: Row = {
         "CMPG_MAXD": scaled(result["max_dry_density_kg_m3"], 1e-3),
         "CMPG_MCOP": result["optimum_water_content_pct"],
@@ -106,7 +99,7 @@ def proctor(result: CompactionResult) -> Group:
     return Group("CMPG", conditions, figures, (), "CMPT", points)
 
 
-def sand_cone(result: FieldDensityResult) -> Group:
+def sand_cone(result: results.FieldDensityResult) -> Group:
     dry, content = scaled(result["dry_density_kg_m3"], 1e-3), result["water_content_pct"]
     bulk = None if content is None else scaled(dry, 1 + content / 100)
     figures: Row = {"IDEN_IDEN": bulk, "IDEN_MC": fixed(content, 1)}

@@ -5,24 +5,11 @@ from collections.abc import Callable, Iterator
 from statistics import fmean, linear_regression
 from typing import ClassVar, NamedTuple
 
-from permead.datasheet import Report, Traces
+from permead.datasheet import Report
 from permead.methods.findings import Finding
-from permead.methods.method import Method
-from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets import ags, keys, plots, results
 from permead.methods.worksheets.data_sheet import limit_facts, sheet_report
-from permead.methods.worksheets.keys import (
-    CanKeys,
-    TestKeys,
-    measured,
-)
-from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.results import (
-    PLASTICITY,
-    FlowRow,
-    Limits,
-    Plasticity,
-    PlasticityResult,
-)
+from permead.methods.worksheets.method import worksheet
 from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
 from permead.physics.plasticity import CONE_MM, CUP_BLOWS, u_line
 from permead.settings import kinds
@@ -65,28 +52,28 @@ def _read_yes(table: Table, name: str) -> bool:
     return table.choice(name, ("yes", "no", "true", "false")) in ("yes", "true")
 
 
-class AtterbergTest(TestKeys):
+class AtterbergTest(keys.TestKeys):
     non_plastic = optional(
         Kind("flag", _read_yes), "Non-plastic (yes or no)", "If no thread can be rolled"
     )
     exclude_threads = key(kinds.NUMBERS, "Threads to leave out", "By number", [], rare=True)
 
 
-class FlowKeys(CanKeys):
+class FlowKeys(keys.CanKeys):
     blows = either(kinds.integer(*_BLOWS), "Blows", "Of the cup")
     penetration = optional(
-        measured("mm", _PENETRATIONS_MM), "Penetration", "Of the cone", instead_of="blows"
+        keys.measured("mm", _PENETRATIONS_MM), "Penetration", "Of the cone", instead_of="blows"
     )
 
 
 class AtterbergSheet(Sheet):
     test = key(kinds.table(AtterbergTest), "Test")
     trials = key(rows(FlowKeys), "Trials", "For the liquid limit")
-    threads = key(rows(CanKeys), "Threads", "For the plastic limit")
-    figures = Plasticity
+    threads = key(rows(keys.CanKeys), "Threads", "For the plastic limit")
+    figures = results.Plasticity
     usual: ClassVar = {"trials": [{}] * 4, "threads": [{}] * 2}
 
-    def work_out(self) -> tuple[Plasticity, list[Finding]]:
+    def work_out(self) -> tuple[results.Plasticity, list[Finding]]:
         threads = [row.water_content for row in self.threads if row.used]
         declared = bool(self.test.non_plastic)
         if declared and threads:
@@ -102,7 +89,7 @@ class AtterbergSheet(Sheet):
         plastic = fmean(threads) if threads else None
         index = None if liquid is None or plastic is None else round(liquid - plastic, 9)
         non_plastic = declared or (index is not None and index <= 0)
-        figures: Plasticity = {
+        figures: results.Plasticity = {
             "liquid_limit_pct": liquid,
             "plastic_limit_pct": plastic,
             "plasticity_index_pct": None if non_plastic else index,
@@ -115,7 +102,7 @@ class AtterbergSheet(Sheet):
 
 def _liquid_limit(
     device: _Device, trials: list[FlowKeys]
-) -> tuple[float | None, list[FlowRow], list[Finding]]:
+) -> tuple[float | None, list[results.FlowRow], list[Finding]]:
     """With the two ends of its flow line."""
     for row in trials:
         if device.key not in row.values:
@@ -176,7 +163,7 @@ def _range_findings(device: _Device, trials: list[FlowKeys]) -> Iterator[Finding
         )
 
 
-def _plasticity_findings(limits: Limits, threads: list[float]) -> Iterator[Finding]:
+def _plasticity_findings(limits: results.Limits, threads: list[float]) -> Iterator[Finding]:
     liquid, index = limits["liquid_limit_pct"], limits["plasticity_index_pct"]
     if limits["non_plastic"]:
         why = "its plastic limit is not below its liquid limit" if threads else "the sheet says so"
@@ -204,17 +191,11 @@ def _plasticity_findings(limits: Limits, threads: list[float]) -> Iterator[Findi
         )
 
 
-def _data_sheet(result: PlasticityResult, traces: Traces) -> Report:
+def _data_sheet(result: results.PlasticityResult) -> Report:
     charts = [*plots.flow_curve(result), *plots.plasticity_chart(result)]
     return sheet_report(result, limit_facts(result), plots=charts)
 
 
-METHOD = Method(
-    title="Atterberg limits",
-    family=PLASTICITY,
-    keys=AtterbergSheet,
-    build=build,
-    data_sheet=_data_sheet,
-    ags=ags.atterberg,
-    always_metric=True,
+METHOD = worksheet(
+    "Atterberg limits", results.PLASTICITY, AtterbergSheet, _data_sheet, ags.atterberg
 )

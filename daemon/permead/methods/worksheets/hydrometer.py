@@ -6,31 +6,12 @@ from itertools import pairwise
 from typing import ClassVar
 
 from permead import units
-from permead.datasheet import Column, Fact, Layout, Report, Traces
+from permead.datasheet import Column, Fact, Layout, Report
 from permead.methods.findings import Finding
-from permead.methods.method import Method
-from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets import ags, keys, plots, results
 from permead.methods.worksheets.data_sheet import sheet_report
 from permead.methods.worksheets.grading import CLAY_MM, Curve
-from permead.methods.worksheets.keys import (
-    BLANK,
-    CELSIUS,
-    GRAMS,
-    GRAVITY,
-    TEMPERATURE,
-    Row,
-    TestKeys,
-    limited,
-    measured,
-)
-from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.results import (
-    SEDIMENTATION,
-    Point,
-    ReadingRow,
-    Sedimentation,
-    SedimentationResult,
-)
+from permead.methods.worksheets.method import worksheet
 from permead.methods.worksheets.sheet import Sheet, numbered, rows, spread
 from permead.physics import water
 from permead.settings import kinds
@@ -73,41 +54,43 @@ def _read_passing(table: Table, name: str) -> float:
     return 100 * plain if plain <= 1 else plain
 
 
-class HydrometerTest(TestKeys):
-    dry_mass = key(GRAMS, "Dry mass", "Of the soil in the litre")
-    specific_gravity = GRAVITY
+class HydrometerTest(keys.TestKeys):
+    dry_mass = key(keys.GRAMS, "Dry mass", "Of the soil in the litre")
+    specific_gravity = keys.GRAVITY
     passing_200 = optional(
-        limited(Kind("text", _read_passing, ("percentage",), unit="%"), _PASSING_PCT),
+        keys.limited(Kind("text", _read_passing, ("percentage",), unit="%"), _PASSING_PCT),
         "Passing No. 200",
         "The share of the whole soil that the specimen stands for",
         from_sample=True,
     )
     zero_correction = optional(
-        limited(kinds.NUMBER, _ZERO_CORRECTIONS), "Zero correction", "Read in dispersant and water"
+        keys.limited(kinds.NUMBER, _ZERO_CORRECTIONS),
+        "Zero correction",
+        "Read in dispersant and water",
     )
-    zero_temperature = optional(CELSIUS, "Zero read at", "If not at that of the test")
-    meniscus_correction = optional(limited(kinds.NUMBER, _MENISCI), "Meniscus correction")
-    temperature = TEMPERATURE
+    zero_temperature = optional(keys.CELSIUS, "Zero read at", "If not at that of the test")
+    meniscus_correction = optional(keys.limited(kinds.NUMBER, _MENISCI), "Meniscus correction")
+    temperature = keys.TEMPERATURE
 
 
-class ReadingKeys(Row):
-    time = key(measured("min"), "Time", "Since the soil began to settle")
-    reading = key(limited(kinds.NUMBER, _READINGS), "Reading", "Of a 152H, in g/L")
-    temperature = TEMPERATURE
+class ReadingKeys(keys.Row):
+    time = key(keys.measured("min"), "Time", "Since the soil began to settle")
+    reading = key(keys.limited(kinds.NUMBER, _READINGS), "Reading", "Of a 152H, in g/L")
+    temperature = keys.TEMPERATURE
     zero_correction = HydrometerTest.zero_correction
-    worked: ReadingRow
+    worked: results.ReadingRow
 
 
 class HydrometerSheet(Sheet):
     test = key(kinds.table(HydrometerTest), "Test")
     trials = key(rows(ReadingKeys), "Readings")
-    figures = Sedimentation
+    figures = results.Sedimentation
     usual: ClassVar = {
-        "test": [{"zero_correction": BLANK, "meniscus_correction": BLANK}],
-        "trials": [{"time": each, "temperature": BLANK} for each in _USUAL_TIMES.split(", ")],
+        "test": [{"zero_correction": keys.BLANK, "meniscus_correction": keys.BLANK}],
+        "trials": [{"time": each, "temperature": keys.BLANK} for each in _USUAL_TIMES.split(", ")],
     }
 
-    def work_out(self) -> tuple[Sedimentation, list[Finding]]:
+    def work_out(self) -> tuple[results.Sedimentation, list[Finding]]:
         test, readings = self.test, sorted(self.in_use(self.trials), key=lambda row: row.time)
         for earlier, later in pairwise(readings):
             if earlier.time == later.time:
@@ -121,7 +104,7 @@ class HydrometerSheet(Sheet):
         return {"points": points, "clay_pct": Curve(points).finer_than(CLAY_MM)}, findings
 
 
-def _point(row: ReadingKeys, test: HydrometerTest, celsius: float) -> Point:
+def _point(row: ReadingKeys, test: HydrometerTest, celsius: float) -> results.Point:
     """By Stokes' law."""
     gravity = test.specific_gravity or _SCALE_GRAVITY
     depth_cm = _DEPTH_AT_ZERO_CM - _CM_A_DIVISION * (row.reading + (test.meniscus_correction or 0))
@@ -129,7 +112,7 @@ def _point(row: ReadingKeys, test: HydrometerTest, celsius: float) -> Point:
     buoyant = (gravity * water.NOMINAL_DENSITY - water.density(celsius)) * water.GRAVITY
     corrected = row.reading - _zero(row, test, celsius)
     suspended = corrected * _SCALE_BUOYANCY * gravity / (gravity - 1) / test.dry_mass
-    point: Point = {
+    point: results.Point = {
         "diameter_mm": 1000 * math.sqrt(18 * water.viscosity(celsius) * speed / buoyant),
         "finer_pct": max(0.0, suspended) * (test.passing_200 or 100.0),
     }
@@ -205,8 +188,8 @@ def _doubts(test: HydrometerTest, readings: list[ReadingKeys]) -> Iterator[Findi
         )
 
 
-def _data_sheet(result: SedimentationResult, traces: Traces) -> Report:
-    worked: Layout[ReadingRow] = [
+def _data_sheet(result: results.SedimentationResult) -> Report:
+    worked: Layout[results.ReadingRow] = [
         (Column("Corrected", "", ".1f"), lambda row: row.get("corrected_reading")),
         (Column("Depth", "cm", ".2f"), lambda row: row.get("depth_cm")),
         (Column("Diameter", "mm", ".4f"), lambda row: row.get("diameter_mm")),
@@ -216,12 +199,6 @@ def _data_sheet(result: SedimentationResult, traces: Traces) -> Report:
     return sheet_report(result, [clay], worked, plots.grading_curve(settled=points), points)
 
 
-METHOD = Method(
-    title="Hydrometer analysis",
-    family=SEDIMENTATION,
-    keys=HydrometerSheet,
-    build=build,
-    data_sheet=_data_sheet,
-    ags=ags.sedimentation,
-    always_metric=True,
+METHOD = worksheet(
+    "Hydrometer analysis", results.SEDIMENTATION, HydrometerSheet, _data_sheet, ags.sedimentation
 )

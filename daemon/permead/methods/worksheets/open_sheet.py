@@ -8,7 +8,7 @@ from typing import Any
 from permead import units
 from permead.errors import InputError
 from permead.methods.findings import Finding, judged
-from permead.methods.machine import Finished, Machine, Source
+from permead.methods.machine import Machine
 from permead.methods.registry import method_named
 from permead.methods.worksheets.blank import add_rows
 from permead.methods.worksheets.keys import BLANK, Field, Row, is_blank, is_optional
@@ -24,17 +24,6 @@ MOST_ENTRIES = 2000
 _BLANKS_NAMED = 4
 """One can's masses and one more, which keeps the finding to a line or two."""
 _ABANDONED = Finding("abandoned", "error", "The sheet was abandoned, so it has no result.")
-
-
-def build(sheet: Sheet, source: Source | None) -> Machine:
-    """A sheet is finished at once where it is whole, and open where it has blanks."""
-    if source is not None:
-        problem = f"a worksheet takes no readings from {source.name}"
-        fix = f'type each value, or write "{BLANK}" for one that is to be weighed'
-        sheet.fail("rig" if source.is_rig else "method", f"{problem}; leave it out, and {fix}")
-    for _, row in sheet.places():
-        row.table.reject_unknown_keys()  # before a misspelt key shows as some other fault
-    return OpenSheet(sheet) if sheet.open or sheet.blanks else Finished(sheet.worked_out())
 
 
 class OpenSheet(Machine):

@@ -3,15 +3,8 @@
 from collections.abc import Sequence
 
 from permead.datasheet import Axis, Plot, Series
+from permead.methods.worksheets import results
 from permead.methods.worksheets.density import saturated_density
-from permead.methods.worksheets.results import (
-    CompactionResult,
-    DensityRow,
-    FieldDensityResult,
-    Limits,
-    PlasticityResult,
-    Point,
-)
 from permead.physics.plasticity import CONE_MM, CUP_BLOWS, a_line, u_line
 
 _WATER = Axis("Water content", "%")
@@ -19,7 +12,7 @@ _DENSITY = Axis("Dry density", "kg/m³")
 
 
 def grading_curve(
-    sieved: list[Point] | None = None, settled: list[Point] | None = None
+    sieved: list[results.Point] | None = None, settled: list[results.Point] | None = None
 ) -> list[Plot]:
     series = [
         Series(label, [p["diameter_mm"] for p in own], [p["finer_pct"] for p in own], "line-points")
@@ -33,7 +26,7 @@ def grading_curve(
     return [Plot("Grading curve", size, finer, series)] if series else []
 
 
-def plasticity_chart(limits: Limits) -> list[Plot]:
+def plasticity_chart(limits: results.Limits) -> list[Plot]:
     liquid, index = limits["liquid_limit_pct"], limits["plasticity_index_pct"]
     if liquid is None or index is None:
         return []
@@ -49,13 +42,13 @@ def plasticity_chart(limits: Limits) -> list[Plot]:
     return [Plot("Plasticity chart", Axis("Liquid limit", "%"), Axis("Plasticity index"), series)]
 
 
-def _xy(rows: Sequence[DensityRow]) -> tuple[list[float], list[float]]:
+def _xy(rows: Sequence[results.DensityRow]) -> tuple[list[float], list[float]]:
     """Of those that were worked out."""
     used = [each for each in rows if "dry_density_kg_m3" in each]
     return [row["water_content_pct"] for row in used], [row["dry_density_kg_m3"] for row in used]
 
 
-def compaction_curve(result: CompactionResult) -> list[Plot]:
+def compaction_curve(result: results.CompactionResult) -> list[Plot]:
     gravity, curve = result["zero_air_voids_gravity"], result["curve"]
     if gravity is None or curve is None:
         return []
@@ -77,7 +70,7 @@ def compaction_curve(result: CompactionResult) -> list[Plot]:
     return [Plot("Compaction curve", _WATER, _DENSITY, series)]
 
 
-def field_density(result: FieldDensityResult) -> list[Plot]:
+def field_density(result: results.FieldDensityResult) -> list[Plot]:
     test, (waters, densities) = result["test"], _xy(result["trials"])
     densest, optimum = test["max_dry_density_kg_m3"], test["optimum_water_content_pct"]
     if densest is None or result["relative_compaction_pct"] is None:
@@ -94,7 +87,7 @@ def field_density(result: FieldDensityResult) -> list[Plot]:
     return [Plot("Field density", _WATER, _DENSITY, series)]
 
 
-def flow_curve(result: PlasticityResult) -> list[Plot]:
+def flow_curve(result: results.PlasticityResult) -> list[Plot]:
     if not result["device"]:
         return []
     axis, limit_at = Axis("Blows", log=True), CUP_BLOWS

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import ClassVar, NamedTuple
 
-from permead.datasheet import Report, Traces
+from permead.datasheet import Report
 from permead.methods.findings import Finding
-from permead.methods.method import Method
-from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets import ags, keys, plots
 from permead.methods.worksheets.data_sheet import peak_facts, sheet_report
 from permead.methods.worksheets.density import (
     ASSUMED_GRAVITY,
@@ -16,14 +15,7 @@ from permead.methods.worksheets.density import (
     DensityKeys,
     saturation_findings,
 )
-from permead.methods.worksheets.keys import (
-    GRAMS,
-    GRAMS_OR_ZERO,
-    GRAVITY,
-    TestKeys,
-    measured,
-)
-from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.method import worksheet
 from permead.methods.worksheets.results import COMPACTION, Compaction, CompactionResult
 from permead.methods.worksheets.sheet import Sheet, rows
 from permead.settings import kinds
@@ -39,14 +31,14 @@ _POINTS_EACH_SIDE = 2
 """Of the optimum, so that each limb of the curve has a slope of its own."""
 
 
-class ProctorTest(TestKeys):
-    mould_volume = key(measured("cm³"), "Volume of the mould", example="1/30 ft3")
-    mould_mass = key(GRAMS_OR_ZERO, "Mass of the mould")
-    specific_gravity = GRAVITY
+class ProctorTest(keys.TestKeys):
+    mould_volume = key(keys.measured("cm³"), "Volume of the mould", example="1/30 ft3")
+    mould_mass = key(keys.GRAMS_OR_ZERO, "Mass of the mould")
+    specific_gravity = keys.GRAVITY
 
 
 class PointKeys(DensityKeys):
-    mass = key(GRAMS, "Mould and soil")
+    mass = key(keys.GRAMS, "Mould and soil")
 
 
 class _Point(NamedTuple):
@@ -162,15 +154,10 @@ def _shape_findings(points: list[_Point], top: int, peak: _Point) -> Iterator[Fi
         )
 
 
-def _data_sheet(result: CompactionResult, traces: Traces) -> Report:
+def _data_sheet(result: CompactionResult) -> Report:
     return sheet_report(result, peak_facts(result), DENSITY_COLUMNS, plots.compaction_curve(result))
 
 
-METHOD = Method(
-    title="Proctor compaction",
-    family=COMPACTION,
-    keys=ProctorSheet,
-    build=build,
-    data_sheet=_data_sheet,
-    ags=ags.proctor,
+METHOD = worksheet(
+    "Proctor compaction", COMPACTION, ProctorSheet, _data_sheet, ags.proctor, always_metric=False
 )

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from permead.datasheet import Fact, Report, Traces
+from permead.datasheet import Fact, Report
 from permead.methods.findings import Finding
-from permead.methods.method import Method
-from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets import ags, keys, plots
 from permead.methods.worksheets.data_sheet import sheet_report
 from permead.methods.worksheets.density import (
     DENSITY_COLUMNS,
@@ -15,14 +14,7 @@ from permead.methods.worksheets.density import (
     mean_of,
     saturation_findings,
 )
-from permead.methods.worksheets.keys import (
-    GRAMS,
-    GRAMS_OR_ZERO,
-    GRAVITY,
-    TestKeys,
-    measured,
-)
-from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.method import worksheet
 from permead.methods.worksheets.results import FIELD_DENSITY, FieldDensity, FieldDensityResult
 from permead.methods.worksheets.sheet import Sheet, numbered, rows
 from permead.settings import kinds
@@ -34,20 +26,20 @@ _MOST_COMPACTION = 105
 """In %. Empirical: a roller seldom exceeds the Proctor test's density by more."""
 
 
-class SandConeTest(TestKeys):
-    sand_density = key(measured("kg/m³", _SAND_DENSITIES), "Density of the sand", "As poured")
-    cone_sand = key(GRAMS_OR_ZERO, "Sand in the cone", "What fills the cone and its plate")
+class SandConeTest(keys.TestKeys):
+    sand_density = key(keys.measured("kg/m³", _SAND_DENSITIES), "Density of the sand", "As poured")
+    cone_sand = key(keys.GRAMS_OR_ZERO, "Sand in the cone", "What fills the cone and its plate")
     max_dry_density = optional(
-        measured("kg/m³", POSSIBLE_DENSITY), "Maximum dry density", from_sample=True
+        keys.measured("kg/m³", POSSIBLE_DENSITY), "Maximum dry density", from_sample=True
     )
-    optimum_water_content = optional(measured("%"), "Optimum water content", from_sample=True)
-    specific_gravity = GRAVITY
+    optimum_water_content = optional(keys.measured("%"), "Optimum water content", from_sample=True)
+    specific_gravity = keys.GRAVITY
 
 
 class HoleKeys(DensityKeys):
-    before = key(GRAMS, "Jar before", "With its sand")
-    after = key(GRAMS_OR_ZERO, "Jar after", "With the sand that is left")
-    soil = key(GRAMS, "Wet soil", "All that was dug out")
+    before = key(keys.GRAMS, "Jar before", "With its sand")
+    after = key(keys.GRAMS_OR_ZERO, "Jar after", "With the sand that is left")
+    soil = key(keys.GRAMS, "Wet soil", "All that was dug out")
 
     def cross_check(self) -> None:
         super().cross_check()
@@ -106,7 +98,7 @@ def _findings(test: SandConeTest, holes: list[HoleKeys]) -> Iterator[Finding]:
         )
 
 
-def _data_sheet(result: FieldDensityResult, traces: Traces) -> Report:
+def _data_sheet(result: FieldDensityResult) -> Report:
     figures = [
         Fact("Relative compaction", result["relative_compaction_pct"], "%", ".1f"),
         Fact("Dry density", result["dry_density_kg_m3"], "kg/m³", ".0f"),
@@ -116,11 +108,11 @@ def _data_sheet(result: FieldDensityResult, traces: Traces) -> Report:
     return sheet_report(result, figures, DENSITY_COLUMNS, plots.field_density(result))
 
 
-METHOD = Method(
-    title="Field density by sand cone",
-    family=FIELD_DENSITY,
-    keys=SandConeSheet,
-    build=build,
-    data_sheet=_data_sheet,
-    ags=ags.sand_cone,
+METHOD = worksheet(
+    "Field density by sand cone",
+    FIELD_DENSITY,
+    SandConeSheet,
+    _data_sheet,
+    ags.sand_cone,
+    always_metric=False,
 )

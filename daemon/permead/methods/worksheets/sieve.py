@@ -4,19 +4,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import ClassVar
 
-from permead.datasheet import Column, Fact, Layout, Report, Traces
+from permead.datasheet import Column, Fact, Layout, Report
 from permead.methods.findings import Finding
-from permead.methods.method import Method
-from permead.methods.worksheets import ags, plots
+from permead.methods.worksheets import ags, keys, plots
 from permead.methods.worksheets.data_sheet import shape_facts, sheet_report
 from permead.methods.worksheets.grading import FINES_MM, SAME_SIEVE, Curve
-from permead.methods.worksheets.keys import (
-    GRAMS,
-    GRAMS_OR_ZERO,
-    Row,
-    TestKeys,
-)
-from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.method import worksheet
 from permead.methods.worksheets.openings import name_of, read_opening
 from permead.methods.worksheets.results import SIEVING, Point, SieveRow, Sieving, SievingResult
 from permead.methods.worksheets.sheet import Sheet, rows
@@ -34,20 +27,22 @@ _LIGHTEST_GRAIN = 0.3
 _USUAL_STACK = "No. 4, No. 10, No. 20, No. 40, No. 60, No. 100, No. 140, No. 200, pan"
 
 
-class SieveTest(TestKeys):
-    dry_mass = key(GRAMS, "Dry mass", "Of all that was taken, before any washing")
-    washed_mass = optional(GRAMS_OR_ZERO, "Dry mass after washing", "To check the loss against")
+class SieveTest(keys.TestKeys):
+    dry_mass = key(keys.GRAMS, "Dry mass", "Of all that was taken, before any washing")
+    washed_mass = optional(
+        keys.GRAMS_OR_ZERO, "Dry mass after washing", "To check the loss against"
+    )
 
     def cross_check(self) -> None:
         self.check_order("washed_mass", "dry_mass", "washing takes fines away", may_be_equal=True)
 
 
-class SieveKeys(Row):
+class SieveKeys(keys.Row):
     opening = key(
         Kind("text", read_opening, unit="mm"), "Opening", "As 0.425 mm, No. 40, 3/8 in or pan"
     )
-    sieve_mass = optional(GRAMS_OR_ZERO, "Empty sieve", "If the soil is weighed in it")
-    retained = key(GRAMS_OR_ZERO, "Retained", "By this sieve alone")
+    sieve_mass = optional(keys.GRAMS_OR_ZERO, "Empty sieve", "If the soil is weighed in it")
+    retained = key(keys.GRAMS_OR_ZERO, "Retained", "By this sieve alone")
 
     @property
     def soil(self) -> float:
@@ -172,7 +167,7 @@ def _findings(figures: Sieving, test: SieveTest) -> Iterator[Finding]:
         )
 
 
-def _data_sheet(result: SievingResult, traces: Traces) -> Report:
+def _data_sheet(result: SievingResult) -> Report:
     figures = [
         Fact("Fines, under 0.075 mm", result["fines_pct"], "%", ".1f"),
         Fact("Sand", result["sand_pct"], "%", ".1f"),
@@ -192,12 +187,4 @@ def _data_sheet(result: SievingResult, traces: Traces) -> Report:
     return sheet_report(result, figures, worked, curve, result["points"], {"opening": opening})
 
 
-METHOD = Method(
-    title="Sieve analysis",
-    family=SIEVING,
-    keys=SieveSheet,
-    build=build,
-    data_sheet=_data_sheet,
-    ags=ags.grading,
-    always_metric=True,
-)
+METHOD = worksheet("Sieve analysis", SIEVING, SieveSheet, _data_sheet, ags.grading)

@@ -4,27 +4,11 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import ClassVar
 
-from permead.datasheet import Column, Fact, Layout, Report, Traces
+from permead.datasheet import Column, Fact, Layout, Report
 from permead.methods.findings import Finding
-from permead.methods.method import Method
-from permead.methods.worksheets import ags
+from permead.methods.worksheets import ags, keys, results
 from permead.methods.worksheets.data_sheet import sheet_report
-from permead.methods.worksheets.keys import (
-    BLANK,
-    GRAMS,
-    GRAMS_OR_ZERO,
-    GRAVITIES,
-    TEMPERATURE,
-    Row,
-    TestKeys,
-)
-from permead.methods.worksheets.open_sheet import build
-from permead.methods.worksheets.results import (
-    SPECIFIC_GRAVITY,
-    Gravity,
-    GravityResult,
-    PycnometerRow,
-)
+from permead.methods.worksheets.method import worksheet
 from permead.methods.worksheets.sheet import Sheet, rows, spread
 from permead.physics import water
 from permead.settings import kinds
@@ -36,16 +20,16 @@ _USUAL = (2.0, 3.2)
 """Of mineral soils. Lighter solids are organic, and denser ones rich in ore."""
 
 
-class GravityTest(TestKeys):
-    temperature = TEMPERATURE
+class GravityTest(keys.TestKeys):
+    temperature = keys.TEMPERATURE
 
 
-class PycnometerKeys(Row):
-    pycnometer = key(GRAMS_OR_ZERO, "Pycnometer", "Empty and dry")
-    with_soil = key(GRAMS, "With soil", "Oven-dry")
-    with_soil_and_water = key(GRAMS, "With soil and water", "De-aired, and filled to the mark")
-    with_water = key(GRAMS, "With water", "Filled to the mark, at the same temperature")
-    temperature = TEMPERATURE
+class PycnometerKeys(keys.Row):
+    pycnometer = key(keys.GRAMS_OR_ZERO, "Pycnometer", "Empty and dry")
+    with_soil = key(keys.GRAMS, "With soil", "Oven-dry")
+    with_soil_and_water = key(keys.GRAMS, "With soil and water", "De-aired, and filled to the mark")
+    with_water = key(keys.GRAMS, "With water", "Filled to the mark, at the same temperature")
+    temperature = keys.TEMPERATURE
 
     def cross_check(self) -> None:
         self.check_order("pycnometer", "with_soil", "with_soil includes the pycnometer")
@@ -57,10 +41,10 @@ class PycnometerKeys(Row):
 class GravitySheet(Sheet):
     test = key(kinds.table(GravityTest), "Test")
     trials = key(rows(PycnometerKeys), "Trials")
-    figures = Gravity
-    usual: ClassVar = {"trials": [{"temperature": BLANK}] * 2}
+    figures = results.Gravity
+    usual: ClassVar = {"trials": [{"temperature": keys.BLANK}] * 2}
 
-    def work_out(self) -> tuple[Gravity, Iterator[Finding]]:
+    def work_out(self) -> tuple[results.Gravity, Iterator[Finding]]:
         gravities = [_trial(row, self.temperature_of(row)) for row in self.in_use(self.trials)]
         return {"specific_gravity": fmean(gravities)}, _findings(gravities)
 
@@ -68,14 +52,16 @@ class GravitySheet(Sheet):
 def _trial(row: PycnometerKeys, celsius: float) -> float:
     solids = row.with_soil - row.pycnometer
     displaced = solids + row.with_water - row.with_soil_and_water
-    if displaced * max(GRAVITIES) <= solids:
+    if displaced * max(keys.GRAVITIES) <= solids:
         row.fail(
             "with_soil_and_water",
             f"means that {solids:g} g of soil displaced {displaced:.2f} g of water, which no soil "
             "does; check all four masses",
         )
     gravity = solids / displaced * water.density(celsius) / water.density(20)
-    row.worked = PycnometerRow(temperature_c=celsius, dry_soil_g=solids, specific_gravity=gravity)
+    row.worked = results.PycnometerRow(
+        temperature_c=celsius, dry_soil_g=solids, specific_gravity=gravity
+    )
     return gravity
 
 
@@ -96,21 +82,15 @@ def _findings(gravities: list[float]) -> Iterator[Finding]:
         )
 
 
-def _data_sheet(result: GravityResult, traces: Traces) -> Report:
+def _data_sheet(result: results.GravityResult) -> Report:
     label = "Specific gravity at 20 °C"
-    worked: Layout[PycnometerRow] = [
+    worked: Layout[results.PycnometerRow] = [
         (Column("Dry soil", "g", ".2f"), lambda row: row.get("dry_soil_g")),
         (Column(label, "", ".3f"), lambda row: row.get("specific_gravity")),
     ]
     return sheet_report(result, [Fact(label, result["specific_gravity"], "", ".3f")], worked)
 
 
-METHOD = Method(
-    title="Specific gravity",
-    family=SPECIFIC_GRAVITY,
-    keys=GravitySheet,
-    build=build,
-    data_sheet=_data_sheet,
-    ags=ags.specific_gravity,
-    always_metric=True,
+METHOD = worksheet(
+    "Specific gravity", results.SPECIFIC_GRAVITY, GravitySheet, _data_sheet, ags.specific_gravity
 )

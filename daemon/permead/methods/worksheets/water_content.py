@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import ClassVar
 
-from permead.datasheet import Fact, Report, Traces
+from permead.datasheet import Fact, Report
 from permead.methods.findings import Finding
-from permead.methods.method import Method
 from permead.methods.worksheets import ags
 from permead.methods.worksheets.data_sheet import sheet_report
 from permead.methods.worksheets.keys import CanKeys
-from permead.methods.worksheets.open_sheet import build
+from permead.methods.worksheets.method import worksheet
 from permead.methods.worksheets.results import WATER_CONTENT, WaterContent, WaterContentResult
 from permead.methods.worksheets.sheet import Sheet, rows, spread
 from permead.settings.keys import key
@@ -50,16 +49,10 @@ def _findings(contents: list[float]) -> Iterator[Finding]:
         yield Finding("unusual-value", "warning", message)
 
 
-def _data_sheet(result: WaterContentResult, traces: Traces) -> Report:
+def _data_sheet(result: WaterContentResult) -> Report:
     return sheet_report(result, [Fact("Water content", result["water_content_pct"], "%", ".1f")])
 
 
-METHOD = Method(
-    title="Water content",
-    family=WATER_CONTENT,
-    keys=WaterContentSheet,
-    build=build,
-    data_sheet=_data_sheet,
-    ags=ags.water_content,
-    always_metric=True,
+METHOD = worksheet(
+    "Water content", WATER_CONTENT, WaterContentSheet, _data_sheet, ags.water_content
 )
