@@ -13,6 +13,8 @@ CORE = (
     "physics/water_balance.py",
     "methods/permeability/*.py",
     "methods/apparatus/*.py",
+    "methods/consolidation/*.py",
+    "physics/terzaghi.py",
     "methods/worksheets/*.py",
     "methods/comparison.py",
     "methods/specimen.py",

@@ -1,14 +1,12 @@
 """An oedometer test's groups in an AGS file."""
 
-from permead import units
 from permead.datasheet import scaled
 from permead.methods.ags import Group, Row, cylinder, saturation, stated
+from permead.methods.consolidation.data_sheet import cv_log_m2_yr, cv_root_m2_yr
 from permead.methods.consolidation.result import (
     ConsolidationResult,
     StepRow,
 )
-
-_PER_YEAR = units.convert(1, "m2/s", "m2/yr")
 
 
 def ags_group(result: ConsolidationResult) -> Group:
@@ -37,7 +35,7 @@ def _increment(step: StepRow) -> Row:
         "CONS_INCE": step["void_ratio"],
         "CONS_INMV": scaled(step["mv_m2_kn"], 1000),
         "CONS_INSC": step["c_alpha_strain"],
-        "CONS_CVRT": scaled(step["cv_root_m2_s"], _PER_YEAR),
-        "CONS_CVLG": scaled(step["cv_log_m2_s"], _PER_YEAR),
+        "CONS_CVRT": cv_root_m2_yr(step),
+        "CONS_CVLG": cv_log_m2_yr(step),
         "CONS_REM": next(stated("k from cv and mv is {:.1E} m/s.", step["k_m_s"]), None),
     }

@@ -52,8 +52,8 @@ def _headline(result: ConsolidationResult) -> Facts:
             "Virgin line",
             virgin and f"{virgin['from_kpa']:.0f} to {virgin['to_kpa']:.0f} kPa, {_how(virgin)}",
         ),
-        _range("cv by root time", map(_cv_root, steps), "m²/yr", ".3g"),
-        _range("cv by log time", map(_cv_log, steps), "m²/yr", ".3g"),
+        _range("cv by root time", map(cv_root_m2_yr, steps), "m²/yr", ".3g"),
+        _range("cv by log time", map(cv_log_m2_yr, steps), "m²/yr", ".3g"),
         _range("k", (each["k_m_s"] for each in steps), "m/s", ".1e"),
         Fact("Permeability index Ck", line and line["index"], "", ".2f"),
         Fact("Steps", f"{len(steps)} of {planned}" if planned else str(len(steps))),
@@ -65,11 +65,11 @@ def _how(drawn: Casagrande | VirginLine) -> str:
     return "set by hand" if drawn["picked"] else "found automatically"
 
 
-def _cv_root(step: StepRow) -> float | None:
+def cv_root_m2_yr(step: StepRow) -> float | None:
     return scaled(step["cv_root_m2_s"], _PER_YEAR)
 
 
-def _cv_log(step: StepRow) -> float | None:
+def cv_log_m2_yr(step: StepRow) -> float | None:
     return scaled(step["cv_log_m2_s"], _PER_YEAR)
 
 
@@ -109,10 +109,10 @@ def _void_ratios(steps: list[StepRow]) -> Grid:
 def _rates(steps: list[StepRow]) -> Grid:
     layout: Layout[StepRow] = [
         (Column("t90", "s", ".1f"), lambda each: each["t90_s"]),
-        (Column("cv, root time", "m²/yr", ".3g"), _cv_root),
+        (Column("cv, root time", "m²/yr", ".3g"), cv_root_m2_yr),
         (Column("±", "%", ".0f"), lambda each: each["cv_root_error_pct"]),
         (Column("t50", "s", ".1f"), lambda each: each["t50_s"]),
-        (Column("cv, log time", "m²/yr", ".3g"), _cv_log),
+        (Column("cv, log time", "m²/yr", ".3g"), cv_log_m2_yr),
         (Column("±", "%", ".0f"), lambda each: each["cv_log_error_pct"]),
         (Column("Cα", "", ".4f"), lambda each: each["c_alpha"]),
         (Column("k", "m/s", ".2e"), lambda each: each["k_m_s"]),

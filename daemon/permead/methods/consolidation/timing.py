@@ -33,8 +33,8 @@ _MOVED_FAR = 0.5
 """Of the first reading's time. A zero that was moved back by this explains why none is earlier."""
 _NO_SETTLING, _LEAST_JUMP, _LEAST_SETTLING = 12, 0.02, 20
 """Under 12 standard deviations after a jump of 0.02 mm is too fast; under 20 is too little."""
-_STILL, _STILL_READINGS, _STILL_SPAN = 3, 2, 1.3
-"""A stuck dial keeps within 3 standard deviations, for 2 readings and this factor in time."""
+_STILL, _STILL_SPAN = 3, 1.3
+"""A stuck dial keeps within 3 standard deviations, for this factor in time."""
 _STUCK_AFTER, _STUCK_SHORT_BY = 60, Tolerance(share=0.05, noises=30)
 """It had moved by 60 standard deviations, and stops this far short of its curve. Empirical."""
 _MISFIT, _HEAVE = Tolerance(share=0.02, noises=2), Tolerance(share=0.1, noises=4)
@@ -177,7 +177,7 @@ def _stuck_at(t: Array, y: Array, sigma: float) -> float | None:
     """When the dial froze although the readings before promised much more settlement."""
     moving = np.flatnonzero(np.abs(y - y[-1]) > _STILL * sigma)
     count = int(moving[-1]) + 1 if len(moving) else 0
-    if not FEWEST_READINGS <= count <= len(t) - _STILL_READINGS or t[-1] < _STILL_SPAN * t[count]:
+    if count < FEWEST_READINGS or t[-1] < _STILL_SPAN * t[count]:
         return None
     fit = fit_curve(t[:count], y[:count], creeps=False)
     promised, seen = fit.at(t[-1:])[0] - y[-1], float(np.ptp(y))
