@@ -9,7 +9,7 @@ Framer = Callable[[bytearray], int]
 BLANK = b"\r\n\0"
 """What may stand between two lines and mean nothing."""
 
-_LINE = re.compile(rb"[\r\n\0]*+[^\r\n]++(?:\r\n?|\n)")
+_LINE = re.compile(rb"[\r\n\0]*+[^\r\n]++(?:\r\n|\r|\n)")
 
 
 def line_length(buffer: bytearray) -> int:

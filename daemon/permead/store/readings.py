@@ -1,7 +1,6 @@
 """Readings and events, which are only ever appended."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import cache
 from math import nan
 from typing import NamedTuple
 
@@ -49,17 +48,13 @@ def append_readings(connection: Connection, rows: Sequence[Reading]) -> None:
     """Many rows to a statement: SQLite hands the GIL over at each, which costs more than a row."""
     done = 0
     for size in _ROWS_A_STATEMENT:
+        # REPLACE, since a commit that is reported as failed may yet have reached the disk.
+        statement = "INSERT OR REPLACE INTO readings VALUES " + ",".join(["(?,?,?,?,?)"] * size)
         while len(rows) - done >= size:
             # SQLite stores NaN as null, and sqlite3 binds a float much faster than None.
             values = [nan if v is None else v for row in rows[done : done + size] for v in row]
-            connection.exec_driver_sql(_insertion(size), tuple(values))
+            connection.exec_driver_sql(statement, tuple(values))
             done += size
-
-
-@cache
-def _insertion(size: int) -> str:
-    # REPLACE, since a commit that is reported as failed may yet have reached the disk.
-    return "INSERT OR REPLACE INTO readings VALUES " + ",".join(["(?,?,?,?,?)"] * size)
 
 
 def append_event(connection: Connection, event: StoredEvent) -> None:

@@ -85,12 +85,11 @@ class StreamingReader(Reader):
         if is_within_line:
             self._stall = max(self._stall, port.received_at - received_at)
         if is_over and (port.received_at == received_at or self._rejected):
-            received, self._rejected = self._rejected + bytes(port.buffer.strip(BLANK)), b""
+            rest = bytes(port.buffer.strip(BLANK))
+            received, self._rejected = self._rejected + rest, b""
             self._deadline = port.now() + self._timeout()
             # A cable that is pushed back in delivers the end of a line first.
-            self._mid_frame |= bool(port.buffer.strip(BLANK)) or (
-                not received and bool(self._intervals)
-            )
+            self._mid_frame |= bool(rest or (self._intervals and not received))
             cause = likely_cause(received, echoes=False, addressed=False)
             cause = f"{self._why}: {cause}" if received and self._why else cause
             raise NoReplyError(cause, is_silent=not received)
