@@ -70,7 +70,7 @@ def _traceability(document: Result) -> Facts:
     rows = [
         Fact("Revision", revision and f"{revision}{replaces}"),
         Fact("Software", f"permead {document['software_version']}"),
-        Fact("SHA-256 of readings", document.get("readings_sha256")),
+        Fact("SHA-256 of readings", document["readings_sha256"]),
     ]
     return Facts("Traceability", rows)
 

@@ -55,13 +55,13 @@ def _run(document: Result) -> Facts:
             Fact("Changes", "; ".join(amendment["changes"]) or None),
             Fact("Reason", amendment["reason"]),
         ]
-    for key, origin in document.get("origins", {}).items():
+    for key, origin in document["origins"].items():
         rows.append(Fact(f"{key.replace('_', ' ').capitalize()} from", origin))
     return Facts("Record", rows)
 
 
 def _notes(document: Result) -> Grid:
-    rows = [[_minute(each["time"]), each["by"], each["text"]] for each in document.get("notes", ())]
+    rows = [[_minute(each["time"]), each["by"], each["text"]] for each in document["notes"]]
     return Grid("Notes", [Column("Time"), Column("By"), Column("Note")], rows)
 
 

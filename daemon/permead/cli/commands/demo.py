@@ -57,11 +57,11 @@ async def _demo(folder: Path, args: Namespace) -> None:
             url = daemon_url(service.bench)
             print(f"A simulated bench is running: page at {url}, MQTT at {broker}\n", flush=True)
             await _until_online(service)
-            ids = {
-                name: (await service.runner.start(test))["id"]
-                for name, test in simulated.tests.items()
-                if (test["rig"] == OEDOMETER_RIG) == args.consolidation
-            }
+            ids = {}
+            for name, test in simulated.tests.items():
+                is_wanted = (test["rig"] == OEDOMETER_RIG) == args.consolidation
+                if is_wanted and (run_id := (await service.runner.start(test))["id"]):
+                    ids[name] = run_id
             if await _follow(service, set(ids.values()), stop):
                 await asyncio.to_thread(_report, service.bench.data_dir, simulated, ids)
             if args.keep and not stop.is_set():

@@ -78,7 +78,7 @@ def facts_table(facts: Sequence[Fact], width: float, *style: Command) -> Table:
 def headline_tables(facts: Sequence[Fact], width: float) -> Iterator[Flowable]:
     """The first fact in large type, beside the verdict, and the others under it."""
     first, *others = facts
-    verdicts = [each for each in others if each.value in VERDICT_COLOURS][-1:]
+    verdicts = [each for each in others if each.role == "verdict" and each.value in VERDICT_COLOURS]
     background = ("BACKGROUND", *_ALL, BACKGROUND)
     cells = [_large(each, right=each is not first) for each in (first, *verdicts)]
     room = (("TOPPADDING", *_ALL, 6), ("BOTTOMPADDING", *_ALL, 7))
