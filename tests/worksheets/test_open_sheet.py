@@ -6,6 +6,7 @@ from pytest import approx
 from permead.methods.analysis import Analysis
 from permead.methods.worksheets.blank import blank_sheet
 from permead.records import Event
+from permead.runner.checkpoints import pickled, unpickled
 from permead.settings.table import Table
 from tests.worksheets.sheets import codes, liner_sheet, sand_cone, worked
 
@@ -53,3 +54,11 @@ def test_a_value_that_is_typed_over_no_longer_comes_from_the_sample():
     result = filled_in(test, {"test.max_dry_density": 1800})
     assert result["relative_compaction_pct"] == approx(95)
     assert result["origins"] == {"specific_gravity": "run 2"}
+
+
+def test_a_sheet_from_a_checkpoint_still_shows_its_fields_after_an_impossible_entry():
+    analysis = unpickled(pickled(Analysis(Table(blank_sheet("water-content")))))
+    entry = {"field": "trials.1.can", "value": "-1 g", "over": "?", "instrument": None}
+    analysis.take([Event(0, "entry", entry)])
+    result = analysis.document()
+    assert codes(result) == ["no-result"] and len(result["fields"]) == 10

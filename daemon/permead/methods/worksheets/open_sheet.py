@@ -36,13 +36,14 @@ class OpenSheet(Machine):
     phase = "open"
 
     def __init__(self, sheet: Sheet) -> None:
+        self._keys = type(sheet)
         self._file = Table(copy.deepcopy(sheet.table.data), sheet.table.file)
         """Before any entry, but with the rows that were added."""
         self._entries: list[Document] = []
         self._ended = self._abandoned = False
         self._result: Filling | None = None
-        self._sound = sheet
-        """The sheet as it last stood with nothing impossible in it."""
+        self._sound = sheet.table.data
+        """The file as it last stood with nothing impossible in it."""
 
     def handle(self, event: Event) -> None:
         if event.kind == "entry":
@@ -87,7 +88,7 @@ class OpenSheet(Machine):
 
     def one_more_row(self, name: str) -> Document:
         """The data of a `rows` event."""
-        if name not in (tables := self._sound.row_tables()):
+        if name not in (tables := self._keys.row_tables()):
             raise InputError(f"the sheet has no {name[:80]}; {suggest(name[:80], tables)}")
         count = len(self._file.data.get(name, ())) + 1
         if count > MOST_ROWS:
@@ -114,14 +115,15 @@ class OpenSheet(Machine):
             table[_key(path)] = entry["value"]
             if entry["value"] is None:
                 del table[_key(path)]
-        return type(self._sound)(Table(data, self._file.file))
+        return self._keys(Table(data, self._file.file))
 
     def _work_out(self) -> Filling:
         standing = self._standing(self._entries)
         stands = [each for each in self._entries if standing.get(each["field"]) is each]
         doubts = list(_weighing_findings(stands))
         try:
-            sheet = self._sound = self._sheet(self._entries)
+            sheet = self._sheet(self._entries)
+            self._sound = sheet.table.data
             if self._abandoned:
                 result = sheet.result(judged([_ABANDONED]))
             elif self._ended or not sheet.blanks:
@@ -129,7 +131,7 @@ class OpenSheet(Machine):
             else:
                 result = sheet.result(judged([_unfinished(sheet), *doubts], usable=False))
         except InputError as error:
-            sheet = self._sound
+            sheet = self._keys(Table(self._sound))
             result = sheet.result(judged([Finding("no-result", "error", str(error))]))
         origins = {
             key: each for key, each in sheet.origins.items() if f"test.{key}" not in standing
