@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from permead.runner.consistency import AS_STATED
 from tests.corrections.stored import store_collection, store_consolidation, store_falls, tamper
 
 A_READING = "tick = (SELECT min(tick) FROM readings WHERE value BETWEEN 800 AND 900)"
@@ -84,3 +85,10 @@ def test_a_run_that_is_not_there(command, tmp_path):
     store_falls(tmp_path)
     outcome = command("run", "verify", 7)
     assert outcome.status == 2 and "no run 7" in outcome.err
+
+
+def test_each_key_that_is_held_against_the_test_file_is_one_that_results_have(tmp_path):
+    result = store_falls(tmp_path)
+    for key in AS_STATED:
+        table, _, name = key.rpartition(".")
+        assert name in (result[table] if table else result), key

@@ -78,15 +78,15 @@ async def test_benches_share_a_broker_and_only_a_shared_name_is_a_clash(tmp_path
             bench.settings["mqtt"] = {"url": mosquitto.url}
             return await stack.enter_async_context(in_process(bench, Path(tmp_path, folder)))
 
-        stations = {name: await start(name, name) for name in ("north", "south", "east")}
-        for name, service in stations.items():
+        benches = {name: await start(name, name) for name in ("north", "south", "east")}
+        for name, service in benches.items():
             await service.runner.start(SHEET | {"sample": {"id": name}})
-        for name, service in stations.items():
+        for name, service in benches.items():
             (result,) = await until(lambda name=name: heard.on(f"permead/{name}/runs/1/result"))
             assert result["sample"] == {"id": name}
             await until(lambda name=name: len(heard.on(f"permead/{name}/readings/#")) > 15)
             assert heard.on(f"permead/{name}/status") == ["online"]  # so none evicted another
             assert service.status()["mqtt"] == {"state": "online", "message": ""}
 
-        for service in (stations["north"], await start("north", "namesake")):
+        for service in (benches["north"], await start("north", "namesake")):
             await until(lambda at=service: "own [bench] name" in at.status()["mqtt"]["message"])

@@ -15,7 +15,7 @@ from permead.settings.table import Table
 from permead.store import database, schema
 from permead.store.backup import back_up
 from permead.store.database import FILE_NAME, open_for_writing
-from permead.store.upkeep import look_after
+from permead.store.upkeep import maintain
 from tests.support.store import add_reading, next_commit, rows_in, writing
 from tests.support.waiting import until
 
@@ -90,7 +90,7 @@ async def test_damage_deep_in_a_large_file_is_found_in_use_and_refused_at_the_ne
     monkeypatch.setattr(database, "_CHECKED_FIRST_BYTES", 0)
     overwrite(store, 4096 * 80)
     async with writing(store.parent) as writer:
-        upkeep = asyncio.create_task(look_after(writer, StoreSettings(Table({}))))
+        upkeep = asyncio.create_task(maintain(writer, StoreSettings(Table({}))))
         await until(lambda: writer.condition.state == "damaged")
         upkeep.cancel()
     with pytest.raises(PermeadError, match="is damaged"):

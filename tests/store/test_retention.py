@@ -5,7 +5,7 @@ import pytest
 from permead.settings.store import StoreSettings
 from permead.settings.table import Table
 from permead.store import retention, runs
-from permead.store.upkeep import look_after
+from permead.store.upkeep import maintain
 from tests.support.store import FakeHost, add_reading, next_commit, rows_in, writing
 from tests.support.waiting import until
 
@@ -25,7 +25,7 @@ async def pruned(data_dir, settings, expected):
             add_reading(writer, second + 5)
             add_reading(writer, second + 5, channel=2)
         await next_commit(writer)
-        upkeep = asyncio.create_task(look_after(writer, settings))
+        upkeep = asyncio.create_task(maintain(writer, settings))
         await until(
             lambda: all(expected([row[2] for row in rows_in(data_dir, [n])]) for n in (1, 2))
         )
@@ -51,7 +51,7 @@ async def test_idle_readings_are_thinned_and_expired_but_never_a_runs(tmp_path, 
 async def test_a_low_disk_is_warned_of(tmp_path):
     async with writing(tmp_path) as writer:
         upkeep = asyncio.create_task(
-            look_after(writer, StoreSettings(Table({"warn_below_mb": 1e12})))
+            maintain(writer, StoreSettings(Table({"warn_below_mb": 1e12})))
         )
         await until(lambda: writer.condition.state == "low")
         assert "MB free" in writer.condition.message and writer.condition.is_storing

@@ -6,10 +6,11 @@ from contextlib import suppress
 
 from permead.acquisition.channel import Channel
 from permead.acquisition.links import build_links
-from permead.acquisition.saved_state import read_saved_state
 from permead.errors import PermeadError
 from permead.records import Document
 from permead.settings.bench import Bench
+from permead.store.database import read
+from permead.store.readings import StoredEvent, last_zeroings
 from permead.store.schema import QUALITIES
 from permead_drivers import Sample
 from permead_drivers.driver import FileDriver
@@ -30,9 +31,9 @@ async def read_each_once(bench: Bench) -> dict[str, Document]:
 class _Collector(Listener):
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
-        self._zeros: dict[str, Document] = {}
+        self._zeros: dict[str, StoredEvent] = {}
         with suppress(PermeadError):  # there is no store before the first start
-            self._zeros = read_saved_state(bench.data_dir).zeros
+            self._zeros = read(bench.data_dir, last_zeroings)
         self._channels: dict[str, dict[str, Document]] = defaultdict(dict)
         self._replies: dict[str, dict[str, str]] = defaultdict(dict)
         self._wrong_ports: set[str] = set()
@@ -54,8 +55,8 @@ class _Collector(Listener):
             name = f"{instrument.name}.{sample.channel}"
             settings = self._bench.instruments[instrument.name].channels[sample.channel]
             channel = Channel(name, 0, settings, instrument, lambda channel, cause: None)
-            if name in self._zeros and self._zeros[name]["of"] == settings.definition:
-                channel.zero = self._zeros[name]["zero"]
+            if name in self._zeros and self._zeros[name].data["of"] == settings.definition:
+                channel.zero = self._zeros[name].data["zero"]
             _, _, value, quality, raw = channel.reading(0, sample)
             reading = {"value": value, "quality": QUALITIES[quality], "raw": raw}
             described = reading | channel.describe() | {"note": channel.note}

@@ -7,12 +7,13 @@ from typing import cast
 
 from permead.acquisition.channel import Channel
 from permead.acquisition.links import build_links
-from permead.acquisition.saved_state import read_saved_state
 from permead.errors import NotFoundError
 from permead.records import Document
 from permead.settings.bench import Bench
 from permead.settings.table import suggest
-from permead.store.readings import Reading
+from permead.store.database import read_only
+from permead.store.readings import Reading, last_zeroings
+from permead.store.runs import runs_in_progress
 from permead.store.schema import QUALITIES
 from permead.store.writer import Batch, Writer
 from permead_drivers import Sample
@@ -71,7 +72,7 @@ class Recorder(Listener):
             channel.awaits_tare = cause == "unconfirmed"
             # A balance that is tared reads zero, whatever was taken off its readings before.
             if cause == "operator" and channel.zero:
-                self.set_zero(channel, 0.0)
+                self._record_zero(channel, 0.0)
         self._record("tare", [each.name for each in channels], cause=cause)
 
     def channel(self, name: str) -> Channel:
@@ -81,15 +82,13 @@ class Recorder(Listener):
         return self._channels[instrument][own]
 
     def set_zero(self, channel: Channel, zero: float, **details: object) -> Document:
-        before, channel.zero = channel.zero, zero
+        """An operator's zero, which is undone if it cannot be stored."""
+        before, event = channel.zero, self._record_zero(channel, zero, **details)
 
         def undo_if_refused(write: asyncio.Future[None]) -> None:
             if write.exception() and channel.zero == zero:
                 channel.zero = before
 
-        unit, definition = channel.settings.unit, channel.settings.definition
-        about = {"zero": zero, "shift": before - zero, "unit": unit, "of": definition}
-        event = self._record("zero", [channel.name], **about, **details)
         self._last_events[channel.instrument.name].add_done_callback(undo_if_refused)
         return event
 
@@ -164,7 +163,14 @@ class Recorder(Listener):
         }
 
     def _restore(self) -> None:
-        zeros, identities = read_saved_state(self._bench.data_dir)
+        with read_only(self._bench.data_dir) as connection:
+            zeros = {name: event.data for name, event in last_zeroings(connection).items()}
+            identities = {
+                name: instrument["identity"]
+                for run in runs_in_progress(connection)
+                for name, instrument in run.setup["instruments"].items()
+                if instrument.get("identity")
+            }
         for name, instrument in self.instruments.items():
             # A reboot can deal the ports out anew, in the middle of a run.
             if self._bench.instruments[name].identity is None and instrument.driver.identify():
@@ -174,12 +180,19 @@ class Recorder(Listener):
                     channel.zero = zeros[channel.name]["zero"]
                     if channel.zero and zeros[channel.name]["of"] != channel.settings.definition:
                         log.warning("%s has new settings, so its zero is cleared", channel.name)
-                        self.set_zero(channel, 0.0, cause="settings")
+                        self._record_zero(channel, 0.0, cause="settings")
                 if (calibration := channel.settings.calibration).is_overdue:
                     log.warning("%s was due for calibration on %s", channel.name, calibration.due)
 
     def _on_channel_zero(self, channel: Channel, cause: str) -> None:
         self._record("tare", [channel.name], cause=cause)
+
+    def _record_zero(self, channel: Channel, zero: float, **details: object) -> Document:
+        shift, channel.zero = channel.zero - zero, zero
+        unit, definition = channel.settings.unit, channel.settings.definition
+        return self._record(
+            "zero", [channel.name], zero=zero, shift=shift, unit=unit, of=definition, **details
+        )
 
     def _record(self, kind: str, channels: list[str], **details: object) -> Document:
         clock = self._writer.clock

@@ -55,7 +55,7 @@ class Exporter:
             )
         except (PermeadError, OSError) as error:
             return f"run {result.run_id} as {name}: {error}"
-        self._pending.mark_done(result, name)
+        await asyncio.to_thread(self._pending.mark_done, result, name)
         log.info("run %d is exported to %s", result.run_id, path)
         return None
 

@@ -25,6 +25,7 @@ from permead.settings.table import suggest
 from permead.store import runs, schema
 from permead.store.clock import TICKS_PER_SECOND
 from permead.store.database import read_only
+from permead.store.readings import StoredEvent, last_zeroings
 
 ZEROED_TOGETHER_S = 600
 """Two channels that are zeroed further apart than this did not see the same water."""
@@ -48,7 +49,7 @@ _KINDS = {
 }
 
 
-class _Found(NamedTuple):
+class _OnRecord(NamedTuple):
     value: Any = None
     """As it is typed. None where nothing is on record."""
     origin: str | None = None
@@ -65,7 +66,7 @@ def checks_on_record(bench: Bench, rig_name: str) -> list[Document]:
         found = _stored(connection, bench, rig_name)
     possible, rows = procedures_for(_units(bench, rig_name)), []
     for name, kind in _KINDS.items():
-        key, own = CHECKS[kind.check], found.get(name, _Found())
+        key, own = CHECKS[kind.check], found.get(name, _OnRecord())
         procedures = [
             {
                 "procedure": each,
@@ -78,7 +79,7 @@ def checks_on_record(bench: Bench, rig_name: str) -> list[Document]:
         if key in rig.apparatus:
             origin = rig.apparatus.get("origins", {}).get(key, _TYPED)
             hidden = own.origin and f"The bench file's {key} is used in place of {own.origin}."
-            own = _Found(rig.apparatus[key], origin, remark=hidden)
+            own = _OnRecord(rig.apparatus[key], origin, remark=hidden)
         if procedures:
             about = {"kind": name, "check": kind.check, "key": key, "title": kind.title}
             rows.append(about | own._asdict() | {"procedures": procedures})
@@ -116,13 +117,14 @@ def _units(bench: Bench, rig: str) -> dict[str, str]:
     return {role: bench.channel_units[each] for role, each in bench.rigs[rig].channels.items()}
 
 
-def _stored(connection: Connection, bench: Bench, rig: str) -> dict[str, _Found]:
+def _stored(connection: Connection, bench: Bench, rig: str) -> dict[str, _OnRecord]:
     """The latest valid check of each kind, as its latest revision has it."""
     channels, table = bench.rigs[rig].channels, schema.runs
-    zeroings = _last_zeroings(connection, {role: channels[role] for role in head_roles(channels)})
+    roles, last = head_roles(channels), last_zeroings(connection)
+    zeroings = {role: last[channels[role]] for role in roles if channels[role] in last}
     query = select(table.c.id).filter_by(rig=rig).where(table.c.state != "running")
     query = query.where(table.c.method.in_(methods_of(APPARATUS_CHECK)))
-    found: dict[str, _Found] = {}
+    found: dict[str, _OnRecord] = {}
     zero_checked_at = -1
     for run_id in connection.scalars(query.order_by(table.c.id.desc())).all():
         document = runs.get_revision(connection, run_id).document
@@ -133,14 +135,14 @@ def _stored(connection: Connection, bench: Bench, rig: str) -> dict[str, _Found]
         run, time = runs.get_run(connection, run_id), document["ended"] or ""
         revision = f" revision {document['revision']}" if document["revision"] > 1 else ""
         (value,) = document["entry"].values()
-        found[name] = _Found(value, f"run {run_id}{revision}, {time[:10]}", run_id, time)
+        found[name] = _OnRecord(value, f"run {run_id}{revision}, {time[:10]}", run_id, time)
         if document["channels"] != channels:
-            found[name] = _Found(remark=f"The rig's channels have changed since run {run_id}.")
+            found[name] = _OnRecord(remark=f"The rig's channels have changed since run {run_id}.")
         elif name == "zero" and _is_recalibrated(run, bench):
-            found[name] = _Found(remark=f"The head has been recalibrated since run {run_id}.")
+            found[name] = _OnRecord(remark=f"The head has been recalibrated since run {run_id}.")
         if name == "zero":
             zero_checked_at = run.end_tick or run.start_tick
-    if any(tick > zero_checked_at for tick, _ in zeroings.values()):
+    if any(each.tick > zero_checked_at for each in zeroings.values()):
         found["zero"] = _zeroed(zeroings, bench, rig)
     return found
 
@@ -150,40 +152,28 @@ def _is_recalibrated(run: runs.StoredRun, bench: Bench) -> bool:
     return bool(bench_changes(replace(run, setup=run.setup | {"roles": roles}), bench))
 
 
-def _last_zeroings(
-    connection: Connection, channels: dict[str, str]
-) -> dict[str, tuple[int, Document]]:
-    """By role, the tick and the data of its channel's last `zero` event."""
-    events = schema.events
-    query = select(events.c.tick, events.c.data).filter_by(kind="zero").order_by(events.c.tick)
-    return {
-        role: (tick, data)
-        for tick, data in connection.execute(query)
-        for role, channel in channels.items()
-        if channel in data["channels"]
-    }
-
-
-def _zeroed(zeroings: dict[str, tuple[int, Document]], bench: Bench, rig: str) -> _Found:
+def _zeroed(zeroings: dict[str, StoredEvent], bench: Bench, rig: str) -> _OnRecord:
     """`permead zero` makes the head read true, which is a zero of nothing, as of that day."""
     channels = bench.rigs[rig].channels
     roles = head_roles(channels)
-    ticks, events = zip(*zeroings.values(), strict=True)
+    ticks, _, _, events = zip(*zeroings.values(), strict=True)
     names = " and ".join(channels[role] for role in roles)
 
     def holds(role: str) -> bool:
         instrument, _, name = channels[role].partition(".")
-        data = zeroings[role][1] if role in zeroings else {}
+        data = zeroings[role].data if role in zeroings else {}
         is_same = data.get("of") == bench.instruments[instrument].channels[name].definition
         # A barometer that is set to the true pressure would take that off a head that reads zero.
         return is_same and "to" in data and not (role == "barometer" and data["to"])
 
     if not all(map(holds, roles)) or max(ticks) - min(ticks) > ZEROED_TOGETHER_S * TICKS_PER_SECOND:
         if len(roles) == 1:
-            return _Found(remark=f"The zero of {names} has been cleared.")
-        return _Found(remark=f"{names} were not zeroed together.")
+            return _OnRecord(remark=f"The zero of {names} has been cleared.")
+        return _OnRecord(remark=f"{names} were not zeroed together.")
     limit = sum(LEVELLING_M + each["spread"] * TO_SI[each["unit"]] for each in events)
     if is_absolute(events[0]["zero"] * TO_SI[events[0]["unit"]], channels):
         limit = max(limit, WEATHER_M)
     time = max(each["time"] for each in events)
-    return _Found(typed(Measured(0.0, limit), 1e3, "mm"), f"permead zero, {time[:10]}", None, time)
+    return _OnRecord(
+        typed(Measured(0.0, limit), 1e3, "mm"), f"permead zero, {time[:10]}", None, time
+    )

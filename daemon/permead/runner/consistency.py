@@ -36,7 +36,7 @@ def checksum_of(test: Document, entries: Iterable[Entry], until: str | None = No
 def against_test_file(result: Result, blank: Result) -> Iterator[Document]:
     """`blank` is today's result for the same test file, before any reading."""
     for key in AS_STATED:
-        yield from differences(value_at(result, key), value_at(blank, key), key)
+        yield from differences(_at(result, key), _at(blank, key), key)
 
 
 def against_run(
@@ -87,7 +87,7 @@ def against_previous(revision: Revision, previous: Revision) -> Iterator[Documen
         yield from differences(now, before)
 
 
-def value_at(value: object, dotted_key: str) -> object:
+def _at(value: object, dotted_key: str) -> object:
     for name in dotted_key.split("."):
         value = value.get(name) if isinstance(value, dict) else None
     return value

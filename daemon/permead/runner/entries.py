@@ -41,8 +41,8 @@ def stored_entries(data_dir: Path, run: StoredRun, first: int, last: int) -> Ite
         yield from entries_of(run, readings, events)
 
 
-def stored_log(data_dir: Path, run: StoredRun, until: int = FOREVER) -> Log:
-    last = until if run.end_tick is None else run.end_tick
+def stored_log(data_dir: Path, run: StoredRun) -> Log:
+    last = FOREVER if run.end_tick is None else run.end_tick
     units = {role: each["unit"] for role, each in run.setup["roles"].items()}
     return Log(f"run {run.id}", units, partial(stored_entries, data_dir, run, run.start_tick, last))
 

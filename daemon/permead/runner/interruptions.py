@@ -1,4 +1,4 @@
-"""What befell the service during a run, which goes on its record whatever the method."""
+"""Restarts, lost readings and changes of the bench, which go on a run's record in any method."""
 
 import json
 from collections.abc import Iterable, Iterator

@@ -28,7 +28,7 @@ _T = TypeVar("_T")
 
 _CHUNK = 1000
 """Entries of a replay, after which the other runs have their turn."""
-_NEARLY_THERE = TICKS_PER_SECOND
+_LAST_STRETCH = TICKS_PER_SECOND
 _LARGEST_BATCH = 10_000
 """A larger one, as comes after an outage, is taken from the store in turns."""
 _CHECKPOINT_AFTER_S = 1.0
@@ -83,7 +83,7 @@ class LiveRun:
 
     async def catch_up(self, data_dir: Path) -> None:
         """Replays from the store. After a failure it can be called again, and goes on."""
-        while self._writer.committed_tick - self.taken_tick >= _NEARLY_THERE:
+        while self._writer.committed_tick - self.taken_tick >= _LAST_STRETCH:
             await self._replay(data_dir)
         backlog = self._backlog = []
         try:
@@ -130,8 +130,8 @@ class LiveRun:
         self._not_after = max(self._not_before, began + min(300, 10 + run.analysis.t / 100))
 
     async def checkpoint_if_due(self) -> None:
-        is_free = self._writer.condition.is_storing and not self.behind and not self._final
-        if is_free and not self.is_sheet and self._unsaved_work_s > _CHECKPOINT_AFTER_S:
+        can_store = self._writer.condition.is_storing and not self.behind and not self._final
+        if can_store and not self.is_sheet and self._unsaved_work_s > _CHECKPOINT_AFTER_S:
             self._unsaved_work_s = 0.0
             checkpoint = await self._in_turn(partial(self.run.checkpoint, self.taken_tick))
             if checkpoint and not self._final:

@@ -36,12 +36,12 @@ log = logging.getLogger(__name__)
 _T = TypeVar("_T")
 
 _RETRY_S = 2.0
-_SHEET_PATIENCE_S = 10.0
+_SHEET_TIMEOUT_S = 10.0
 _REFRESH_EVERY_S = 0.1
 _REFRESH_SHARE = 0.08
 """Of the time, for working out live values, however many runs there are."""
 _QUICK_JOB_S = 0.002
-"""A quicker job has only waited for its thread, and earns no rest."""
+"""A quicker job has only waited for its thread, and needs no pause after it."""
 
 
 class Runner:
@@ -210,7 +210,7 @@ class Runner:
 
     async def _replayed(self, sheet: LiveRun) -> None:
         """Its saved result may lack the last entries, and a replay takes only a moment."""
-        deadline = time.monotonic() + _SHEET_PATIENCE_S
+        deadline = time.monotonic() + _SHEET_TIMEOUT_S
         while sheet.behind:
             if time.monotonic() > deadline:
                 problem = f"run {sheet.run.stored.id} is still being read from the store"

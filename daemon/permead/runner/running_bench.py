@@ -24,6 +24,8 @@ class RunningBench:
         self.runner = Runner(bench, self.writer, self.recorder)
         self.amending = asyncio.Lock()
         """Amendments take turns, so that each builds on the one before."""
+        self.entering = asyncio.Lock()
+        """A worksheet's steps take turns, so that each is checked against all that came before."""
         self.status_parts: dict[str, Callable[[], object]] = {}
         """Keys that other parts of the service add to the status."""
 

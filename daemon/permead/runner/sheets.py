@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 from permead.errors import ConflictError, InputError
 from permead.methods.analysis import Analysis
@@ -19,8 +18,6 @@ from permead.store import runs
 from permead.store.database import read_only
 
 _EMPTY_PAN_G = 0.05
-_turns: WeakKeyDictionary[RunningBench, asyncio.Lock] = WeakKeyDictionary()
-"""Steps take turns, so that each is checked against all that came before it."""
 
 
 async def enter(service: RunningBench, run_id: int, field: str, text: str) -> Result:
@@ -59,7 +56,7 @@ async def _step(
     service: RunningBench, run_id: int, kind: str, data_of: Callable[[OpenSheet], Document]
 ) -> Result:
     async def step() -> Result:
-        async with _turns.setdefault(service, asyncio.Lock()):
+        async with service.entering:
             data = await asyncio.to_thread(lambda: data_of(_sheet(service.bench.data_dir, run_id)))
             return await service.runner.send(run_id, kind, data)
 

@@ -17,7 +17,7 @@ from permead.settings.addresses import Address
 from permead.settings.bench import Bench
 from permead.store import lock
 from permead.store.database import FILE_NAME, explaining, open_for_writing
-from permead.store.upkeep import look_after
+from permead.store.upkeep import maintain
 from permead.store.writer import Writer
 from permead.web.server import serving
 
@@ -53,7 +53,7 @@ async def running(bench: Bench) -> AsyncIterator[RunningBench]:
             stack.push_async_callback(publisher.close)
         until_exit(service.recorder.run())
         until_exit(service.runner.run())
-        until_exit(look_after(service.writer, bench.store))
+        until_exit(maintain(service.writer, bench.store))
         if bench.export.formats:
             until_exit(Exporter(service).run())
         await stack.enter_async_context(serving(service, listener))

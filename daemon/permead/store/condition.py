@@ -15,7 +15,6 @@ class Condition:
         self.held = 0
         self.dropped = 0
         """Readings since this start: on disk, waiting for it, and given up."""
-        self.commits = 0
         self.slowest_commit_s = 0.0
         """From a reading to the end of its commit."""
         self.free_bytes: int | None = None

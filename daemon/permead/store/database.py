@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import TypeVar, TypeVarTuple
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine, event
 from sqlalchemy.exc import DatabaseError
@@ -18,7 +18,7 @@ from permead.store.schema import REVISION
 
 log = logging.getLogger(__name__)
 
-_Given = ParamSpec("_Given")
+_Given = TypeVarTuple("_Given")
 _T = TypeVar("_T")
 
 FILE_NAME = "permead.db"
@@ -71,15 +71,10 @@ def read_only(data_dir: Path) -> Iterator[Connection]:
         yield connection
 
 
-def read(
-    data_dir: Path,
-    query: Callable[Concatenate[Connection, _Given], _T],
-    *args: _Given.args,
-    **kwargs: _Given.kwargs,
-) -> _T:
+def read(data_dir: Path, query: Callable[[Connection, *_Given], _T], *args: *_Given) -> _T:
     """One query, on a read-only connection of its own."""
     with read_only(data_dir) as connection:
-        return query(connection, *args, **kwargs)
+        return query(connection, *args)
 
 
 @contextmanager
@@ -88,8 +83,8 @@ def explaining(path: Path, writing: str | None = None) -> Iterator[None]:
     try:
         yield
     except (DatabaseError, sqlite3.DatabaseError) as error:
-        cause = files.explained(path, error)
-        raise (files.not_stored(writing, path, cause) if writing else cause) from None
+        cause = files.not_stored(writing, path, error) if writing else files.explained(path, error)
+        raise cause from None
 
 
 def driver_of(connection: Connection) -> sqlite3.Connection:

@@ -1,12 +1,16 @@
 """The database as a file: reaching it, checking it, and saying what is wrong with it."""
 
+import io
 import itertools
 import json
 import os
 import shutil
 import sqlite3
+import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 from permead.errors import PermeadError
 
@@ -68,6 +72,8 @@ def parsed(path: Path, text: str) -> object:
 
 
 def explained(path: Path, error: BaseException) -> StoreError:
+    if isinstance(error, StoreError):
+        return error
     cause = getattr(error, "orig", None) or error
     code = code_of(error)
     if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
@@ -83,8 +89,7 @@ def explained(path: Path, error: BaseException) -> StoreError:
 
 
 def not_stored(what: str, path: Path, error: BaseException) -> StoreError:
-    cause = error if isinstance(error, StoreError) else explained(path, error)
-    return StoreError(f"{what} could not be stored: {cause}")
+    return StoreError(f"{what} could not be stored: {explained(path, error)}")
 
 
 def code_of(error: BaseException) -> int:
@@ -103,6 +108,15 @@ def free_bytes(folder: Path) -> int | None:
         return shutil.disk_usage(folder).free
     except OSError:
         return None
+
+
+def reserve(folder: Path, size: int) -> IO[bytes]:
+    """Takes up room until it is closed. It has no name, so a crash frees the room too."""
+    file: IO[bytes] = io.BytesIO()
+    with suppress(OSError, AttributeError):  # not every system can
+        file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+        os.posix_fallocate(file.fileno(), 0, min(size, (free_bytes(folder) or 0) // 10))
+    return file
 
 
 def unused_name(path: Path) -> Path:

@@ -87,6 +87,12 @@ def last_event_tick(connection: Connection, run_id: int, kind: str) -> int | Non
     return tick
 
 
+def last_zeroings(connection: Connection) -> dict[str, StoredEvent]:
+    """By channel."""
+    rows = connection.execute(select(events).filter_by(kind="zero").order_by(events.c.tick))
+    return {name: StoredEvent(*row) for row in rows for name in row.data["channels"]}
+
+
 def events_between(connection: Connection, first: int, last: int) -> list[StoredEvent]:
     query = select(events).where(events.c.tick.between(first, last)).order_by(events.c.tick)
     return [StoredEvent(*row) for row in connection.execute(query)]

@@ -18,14 +18,14 @@ from permead.store.writer import Writer
 
 log = logging.getLogger(__name__)
 
-_LOOK_EVERY_S = 2.0
+_MEASURE_EVERY_S = 2.0
 _PRUNE_EVERY_S = 600.0
 _BYTES_A_READING = 30
 _WARN_AHEAD_S = 3 * 86400.0
 """Long enough to be seen after a weekend."""
 
 
-async def look_after(writer: Writer, settings: StoreSettings) -> None:
+async def maintain(writer: Writer, settings: StoreSettings) -> None:
     await asyncio.gather(_watch(writer, settings), _prune(writer, settings), _check_all(writer))
 
 
@@ -48,7 +48,7 @@ async def _watch(writer: Writer, settings: StoreSettings) -> None:
                 condition.report("space", "low", _low(path, free, rate))
             else:
                 condition.report("space", "ok", "The disk has enough room again.")
-        await asyncio.sleep(_LOOK_EVERY_S)
+        await asyncio.sleep(_MEASURE_EVERY_S)
 
 
 def _measure(path: Path) -> tuple[int | None, int, int | None]:

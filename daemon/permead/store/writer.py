@@ -29,7 +29,6 @@ from permead.store.database import driver_of
 from permead.store.files import StoreError
 from permead.store.host import Host
 from permead.store.readings import Reading, StoredEvent, append_event, append_readings
-from permead.store.reserve import Reserve
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +38,8 @@ _COMMIT_EVERY_S = 0.1
 _RETRY_S = 1.0
 _STALLED_AFTER_S = 3.0
 _TRIES_AT_CLOSE = 3
+_BYTES_A_READING = 70
+"""It is written twice: to the log, and then to the database."""
 _HELD = "Readings are held in memory until they can be stored, so leave the daemon running."
 
 
@@ -79,7 +80,8 @@ class Writer:
         self.path = Path(driver_of(connection).execute("PRAGMA database_list").fetchone()[2])
         self.was_checked: bool = connection.info.get("checked", False)
         self.clock = started_clock(connection, host)
-        self._reserve = Reserve(self.path.parent, self._limit)
+        self._reserve = files.reserve(self.path.parent, 1_000_000 + _BYTES_A_READING * self._limit)
+        """So that a stop on a full disk need not lose what memory holds."""
         self.committed_tick = self.clock.now()
         """Everything up to this tick is on disk, and the listeners have had it."""
         self.condition = Condition()
@@ -129,7 +131,7 @@ class Writer:
     def close(self) -> None:
         """Makes `run` return once all that is queued is on disk, or raise if it cannot be."""
         self._closing = True
-        self._reserve.release()
+        self._reserve.close()
 
     async def run(self) -> None:
         now = asyncio.get_running_loop().time
@@ -232,7 +234,6 @@ class Writer:
         condition = self.condition
         condition.report("write", "ok", "Readings are being stored again.")
         condition.held = 0
-        condition.commits += 1
         condition.stored += len(batch.readings)
         if batch.readings:
             waited = (self.clock.now() - batch.readings[0][0]) / TICKS_PER_SECOND

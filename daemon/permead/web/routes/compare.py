@@ -31,7 +31,7 @@ async def compare_runs(
     """k against void ratio for several runs (`run=1&run=2`), read off at a field `void_ratio`."""
     field = Table({"void_ratio": void_ratio}).number("void_ratio") if void_ratio else None
     result = await asyncio.to_thread(_compared, service.bench.data_dir, sorted(set(run)), field)
-    return await answer(result, describe(result), format and style)
+    return await answer(result, describe, format and style)
 
 
 def _compared(data_dir: Path, run_ids: list[int], field: float | None) -> Comparison:

@@ -1,8 +1,9 @@
 """Samples: their summaries, and their acceptance against a specification."""
 
 import asyncio
+from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import Literal, TypeVar
 
 from fastapi import APIRouter
 from fastapi.responses import FileResponse
@@ -25,6 +26,7 @@ from permead.web.sheet import report_json
 
 router = APIRouter()
 
+_T = TypeVar("_T")
 Pdf = Literal["pdf"] | None
 
 
@@ -46,7 +48,7 @@ async def show_sample(
     """A sample's summary as a `result` and a `report`; with `format`, as a PDF."""
     bench = service.bench
     summary = await asyncio.to_thread(lambda: summarise(stored_sample(bench.data_dir, id, project)))
-    return await answer(summary, sample_report.describe(summary), format and style)
+    return await answer(summary, sample_report.describe, format and style)
 
 
 @router.post("/api/accept", response_model=Document)
@@ -64,11 +66,14 @@ async def accept_project(
         return accept(specification, stored_project(bench.data_dir, project))
 
     acceptance = await asyncio.to_thread(judge)
-    return await answer(acceptance, acceptance_report.describe(acceptance), format and style)
+    return await answer(acceptance, acceptance_report.describe, format and style)
 
 
-async def answer(result: object, report: Report, style: Style | None) -> Document | FileResponse:
+async def answer(
+    result: _T, describe: Callable[[_T], Report], style: Style | None
+) -> Document | FileResponse:
     """A PDF, where a style is given."""
+    report = await asyncio.to_thread(describe, result)
     if style:
         return await download(partial(export_report, report, style=style, kept=("mm",)))
-    return {"result": result, "report": report_json(report)}
+    return {"result": result, "report": await asyncio.to_thread(report_json, report)}

@@ -1,5 +1,7 @@
 """Worksheets that are filled in step by step."""
 
+import asyncio
+
 from fastapi import APIRouter
 
 from permead.methods.registry import method_named
@@ -27,11 +29,9 @@ async def list_worksheets(service: TheBench) -> Document:
         for each in documents
         if was_opened(each)
     ]
-    return {
-        "blank": [{"title": method_named(m).title, "test": blank_sheet(m)} for m in WORKSHEETS],
-        "open": opened,
-        "balances": balances(service),
-    }
+    blanks = ({"title": method_named(m).title, "test": blank_sheet(m)} for m in WORKSHEETS)
+    blank = await asyncio.to_thread(list, blanks)
+    return {"blank": blank, "open": opened, "balances": balances(service)}
 
 
 @router.post("/api/runs/{run_id}/weigh")
