@@ -95,6 +95,8 @@ class Plot:
     shaded: Sequence[tuple[float, float]] = ()
     """Stretches of x, such as the trials."""
     shaded_label: str = "Trials used"
+    group: str = ""
+    """Plots of one thing, such as a load step, have the same one."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ _MAY_NAME_ONE = ("methods/", "logs/ksat.py")
 
 def every_key(keys, path=""):
     """By dotted name."""
-    found = {}
+    found = every_key(keys.numbered.kind.keys, path) if keys.numbered else {}
     for name, key in keys_of(keys).items():
         found |= {f"{path}{name}": key}
         found |= every_key(key.kind.keys, f"{path}{name}.") if key.kind.keys else {}

@@ -77,13 +77,14 @@ async def test_it_passes_through_the_form_the_terminal_a_resume_and_every_export
             assert re.search(r"Linear shrinkage +30\.00 %", shown)
             assert "25.00" in (await daemon.command("run", "list")).out
             assert "25.00" in (await daemon.command("sample", "C1")).out
+            assert "25.00" in json.dumps(await daemon.api("/api/sample?id=C1&project=Dam"))
             assert (await daemon.command("run", "verify", 1, "--json")).json["verified"]
             for suffix in ("csv", "json", "xlsx", "pdf", "ags"):
                 written = await daemon.command("export", 1, "--output", f"bar.{suffix}")
                 assert written.status == 0, written.err
 
     assert json.loads((tmp_path / "bar.json").read_text()) == result
-    assert "Linear shrinkage 25.00 %" in pdf_text(tmp_path / "bar.pdf")
+    assert "Linear shrinkage Verdict 25.00 % valid" in pdf_text(tmp_path / "bar.pdf")
     assert checked_ags(tmp_path / "bar.ags")["LLIN"][0]["LLIN_LS"] == "25"
     rows = openpyxl.load_workbook(tmp_path / "bar.xlsx").worksheets[0].values
     assert any("Linear shrinkage" in row and pytest.approx(25) in row for row in rows)

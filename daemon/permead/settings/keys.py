@@ -69,6 +69,8 @@ class Kind(Generic[T]):
 class _More(TypedDict, total=False):
     example: object
     """As it is typed. A form offers its unit first."""
+    plain: str
+    """What a number with no unit counts, where one is allowed."""
     instead_of: str
     """Another key that says the same thing. Only one of the two may be given."""
     also_for: str
@@ -149,11 +151,14 @@ class Keys:
 
     is_open = False
     """Whether the table may have other keys too, which its reader checks."""
+    numbered: ClassVar[Key[Any] | None] = None
+    """Describes tables beside its keys that are named by a number, such as `[picks.2]`."""
     _declared: ClassVar[dict[str, Key[Any]]] = {}
 
     def __init_subclass__(cls) -> None:
         members = (each for base in reversed(cls.__mro__) for each in vars(base).values())
         found = {each.name: each for each in members if isinstance(each, Key)}
+        found.pop("numbered", None)
         first = {name: found[each.more.get("instead_of", name)] for name, each in found.items()}
         cls._declared = dict(sorted(found.items(), key=lambda each: not first[each[0]].is_required))
 

@@ -26,6 +26,7 @@ def _table(keys: type[Keys] | None) -> Document:
         "type": "object",
         "properties": {name: _key(each) for name, each in declared.items()},
         "required": [each[0] for each in ways if not each[1:]],
+        "patternProperties": {r"^\d+$": _table(keys.numbered.kind.keys)} if keys.numbered else {},
         "additionalProperties": keys.is_open,
     } | ({"allOf": either} if either else {})
 

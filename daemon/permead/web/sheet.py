@@ -40,6 +40,7 @@ def plot_json(plot: Plot) -> Document:
         "series": [_series(each) for each in plot.series],
         "shaded": list(plot.shaded),
         "shaded_label": plot.shaded_label,
+        "group": plot.group,
     }
 
 

@@ -158,8 +158,8 @@ def _figures(plots: Sequence[Plot], width: float) -> Iterator[Flowable]:
 
 
 def _side_by_side(plots: Sequence[Plot]) -> Iterator[list[Plot]]:
-    """`Step 1: root time` and `Step 1: log time` share a row. An odd one out has its own."""
-    groups = [list(each) for _, each in groupby(plots, lambda plot: plot.title.partition(":")[0])]
+    """Two plots of one group share a row. An odd one out has its own."""
+    groups = [list(each) for _, each in groupby(plots, lambda plot: plot.group or id(plot))]
     for _, run in groupby(groups, lambda group: len(group) == 2):
         together = [plot for group in run for plot in group]
         if odd := len(together) % 2:

@@ -124,7 +124,13 @@ class TestKeys(Keys):
         rare=True,
     )
     dial_start = optional(
-        _DIAL, "Dial before any load", "Empty: the first reading", rare=True, per_test=True
+        _DIAL,
+        "Dial before any load",
+        "Empty: the first reading",
+        rare=True,
+        per_test=True,
+        example="0.25 mm",
+        plain="divisions",
     )
     rezeroed = optional(
         kinds.FLAG, "Zeroed for each step", "Empty: as the readings show", rare=True
@@ -132,7 +138,9 @@ class TestKeys(Keys):
     division = optional(
         si("length"), "A division", "For plain readings", example="0.002 mm", only_with="sheet"
     )
-    times = optional(_TIMES, "Reading times", "Of every step", only_with="sheet")
+    times = optional(
+        _TIMES, "Reading times", "Of every step", example=["0 min", "1 min"], only_with="sheet"
+    )
     time_unit = optional(
         kinds.TEXT, "Unit of time", "For plain times", example="min", only_with="sheet"
     )
@@ -168,11 +176,21 @@ class StepKeys(Keys):
         "Void ratio",
         "At the end of the step",
     )
-    settlement = optional(_DIAL, "Last reading", example="0.25 mm", instead_of="void_ratio")
-    readings = optional(Kind("list", _read_list, ("length",)), "Readings", instead_of="void_ratio")
+    settlement = optional(
+        _DIAL, "Last reading", example="0.25 mm", plain="divisions", instead_of="void_ratio"
+    )
+    readings = optional(
+        Kind("list", _read_list, ("length",)),
+        "Readings",
+        example=["0 mm", "0.12 mm"],
+        plain="divisions",
+        instead_of="void_ratio",
+    )
     times = optional(_TIMES, "Reading times", "Empty: those of the test", rare=True)
     stress = optional(_kpa("not negative"), "Stress", "Empty: as the test lists", example="50 kPa")
-    load = optional(quantity("mass", "force", sign="not negative"), "Load", instead_of="stress")
+    load = optional(
+        quantity("mass", "force", sign="not negative"), "Load", example="2 kg", instead_of="stress"
+    )
     t90 = optional(_TIME, "t90", "From a plot of your own", rare=True)
     t50 = optional(_TIME, "t50", "From a plot of your own", rare=True)
 
@@ -196,9 +214,7 @@ NO_PICKS = StepPicks(Table({}))
 
 
 class Picks(Keys):
-    """Beside these keys it has a table of `StepPicks` for any step, named by its number."""
-
-    is_open = True
+    numbered = key(kinds.named(StepPicks), "Picks of step")
     bend = optional(_kpa(), "Bend", "Casagrande's point of greatest curvature", example="100 kPa")
     virgin_from = optional(_kpa(), "Virgin line from", "It gives Cc", example="200 kPa")
     virgin_to = optional(_kpa(), "Virgin line to", example="800 kPa")

@@ -96,7 +96,7 @@ def _root_time(name: str, step: StepRow, readings: StepReadings) -> Plot:
             Series(f"t90 = {drawn['t90_s']:.4g} s", [root], [drawn["d90_mm"]], "points"),
         ]
     series += _by_hand("t90", step["picks"].get("t90_s"), settled, 0.5)
-    return Plot(f"{name}: root time", Axis("Root of time", "√s"), _SETTLEMENT, series)
+    return Plot(f"{name}: root time", Axis("Root of time", "√s"), _SETTLEMENT, series, group=name)
 
 
 def _log_time(name: str, step: StepRow, readings: StepReadings) -> Plot:
@@ -120,7 +120,7 @@ def _log_time(name: str, step: StepRow, readings: StepReadings) -> Plot:
             ),
         ]
     series += _by_hand("t50", step["picks"].get("t50_s"), settled, 1)
-    return Plot(f"{name}: log time", Axis("Time", "s", log=True), _SETTLEMENT, series)
+    return Plot(f"{name}: log time", Axis("Time", "s", log=True), _SETTLEMENT, series, group=name)
 
 
 def _by_hand(pick: str, t: float | None, settled: list[float], power: float) -> list[Series]:

@@ -39,5 +39,5 @@ def _described(keys: type[Keys]) -> list[Document]:
             "keys": key.kind.keys and _described(key.kind.keys),
             **key.more,
         }
-        for key in keys_of(keys).values()
+        for key in filter(None, (*keys_of(keys).values(), keys.numbered))
     ]

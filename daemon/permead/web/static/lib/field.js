@@ -27,7 +27,7 @@ export function field(key) {
     "div",
     { class: key.wide || ["list", "pairs"].includes(shape) ? "field wide" : "field" },
     el("label", { for: id, id: `${id}-label` }, label),
-    units.length ? el("div", { class: "quantity" }, input, unitChoice(input, units, sample)) : input,
+    units.length ? el("div", { class: "quantity" }, input, unitChoice(input, key, sample)) : input,
     hint && el("p", { class: "hint" }, hint),
     el("p", { class: "error", id: `${id}-error` }),
   );
@@ -42,7 +42,7 @@ export function valueOf(input) {
   if (shape === "flag") return text === "true";
   if (shape === "pairs") return pairsOf(text);
   if (shape === "list") return listOf(text).map(one);
-  return unit || shape === "number" ? one(text) : text;
+  return unit !== undefined || shape === "number" ? one(text) : text;
 }
 
 export function textOf(value, shape) {
@@ -65,9 +65,9 @@ function choicesOf({ shape, choices, value, default: usual, required }) {
 }
 
 /** A unit that is typed after the number wins. It moves into the list, or hides the list if that lacks it. */
-function unitChoice(input, units, sample) {
+function unitChoice(input, { units, plain }, sample) {
   const usual = WITH_UNIT.exec(sample.split(/;| \+ /).at(-1).trim())?.[3] ?? units.find((each) => each !== "ms");
-  const offered = [...new Set([...units, usual])].map((each) => [each, unitName(each)]);
+  const offered = [...new Set([...units, usual])].map((each) => [each, unitName(each)]).concat(plain ? [["", plain]] : []);
   const choice = el("select", { "aria-label": "Unit", "aria-describedby": `${input.id}-label` }, offered.map(option));
   choice.value = usual;
 

@@ -21,13 +21,18 @@ export function fieldsOf(method, table) {
 }
 
 export function within(table, path = table.name) {
-  return (table.keys ?? []).map((each) => ({ ...each, name: `${path}.${each.name}` }));
+  return (table.keys ?? []).map((each) => ({ ...each, name: each.shape === "named" ? path : `${path}.${each.name}` }));
 }
 
 /** The declarations along a dotted name such as "trials.2.time". */
 export function keysAlong(method, name) {
-  const steps = name.split(".").filter((step) => !/^\d+$/.test(step));
-  return steps.reduce((found, step) => [...found, (found.length ? found.at(-1) : METHODS[method])?.keys?.find((each) => each.name === step)], []);
+  const found = [METHODS[method]];
+  for (const step of name.split(".")) {
+    const isNumber = /^\d+$/.test(step);
+    const next = found.at(-1)?.keys?.find((each) => (isNumber ? each.shape === "named" : each.name === step));
+    if (next || !isNumber) found.push(next);
+  }
+  return found.slice(1);
 }
 
 /** A test file as `{ "specimen.length": "15 cm", "trials.1.time": "60 s" }`. */

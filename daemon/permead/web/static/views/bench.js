@@ -102,7 +102,7 @@ function busyRig(node, first) {
 async function leadingPlot({ run, step, k_ref_m_s: k }) {
   if (!step) return k && get(`api/runs/${run}/convergence`);
   const { plots } = (await get(`api/runs/${run}/report`)).report;
-  return plots.findLast((each) => each.title.startsWith("Step "));
+  return plots.findLast((each) => each.group);
 }
 
 function idleRig(node, name) {
