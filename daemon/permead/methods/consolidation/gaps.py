@@ -7,7 +7,7 @@ from permead.methods.consolidation.jumps import LONG_GAP
 from permead.methods.findings import Finding
 
 _GAP_RATIO = 20
-"""Times the intervals on both sides. A hand's reading times grow by 3 times at most."""
+"""Times the intervals on both sides. A hand's reading times grow by 4 times at most."""
 _MOST_GAPS = 10
 """Only the longest are reported, so that they do not bury the other findings."""
 
@@ -31,9 +31,8 @@ class Gaps:
         for length, began in sorted(self._gaps, key=lambda gap: gap[1]):
             if any(abs(each.began - began - length) < 1e-6 and each.stated for each in increments):
                 continue
-            message = (
-                f"There are no readings for {length:.0f} s, from {place_of(began, increments)}."
-            )
+            place = place_of(began, increments)
+            message = f"There are no readings for {length:.0f} s, from {place}."
             if length > duration:
                 advice = " A whole step could hide in that; check the number of steps."
                 yield Finding("data-gap", "warning", message + advice)
@@ -43,6 +42,6 @@ class Gaps:
 
 def place_of(t: float, increments: Sequence[LoadIncrement]) -> str:
     begun = [each.began for each in increments if each.began <= t]
-    return (
-        f"{t - begun[-1]:.0f} s into step {len(begun)}" if begun else f"{t:.0f} s into the seating"
-    )
+    if not begun:
+        return f"{t:.0f} s into the seating"
+    return f"{t - begun[-1]:.0f} s into step {len(begun)}"

@@ -54,7 +54,7 @@ _DIAL = Kind("quantity", Table.raw, ("length",))
 _TIMES = Kind("list", _read_list, ("time",))
 
 
-class SpecimenKeys(SoilKeys):
+class _SizeKeys(Keys):
     """cv needs only the height, and a sheet of void ratios not even that."""
 
     diameter = optional(quantity("length"), "Diameter", example="63.5 mm", in_template=True)
@@ -62,6 +62,9 @@ class SpecimenKeys(SoilKeys):
     length = optional(
         quantity("length"), "Height", "Needed with a dial", example="20 mm", in_template=True
     )
+
+
+class SpecimenKeys(SoilKeys, _SizeKeys):
     mass = _for_a_ring(SoilKeys.mass, "116.8 g")
     water_content = _for_a_ring(SoilKeys.water_content, "38.5 %")
     dry_mass = _for_a_ring(SoilKeys.dry_mass, "84.3 g")

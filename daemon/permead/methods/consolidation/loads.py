@@ -79,7 +79,7 @@ class _UnclassifiedJump:
 
 class LoadDetector:
     def __init__(self, plan: Plan, reads_stress: bool) -> None:
-        """`reads_stress` says that stresses are read, so that only they begin a step."""
+        """Where stresses are read, only they begin a step."""
         self.gauge = Gauge()
         self.increments: list[LoadIncrement] = []
         """The first is the seating, or in a log perhaps the first step."""
@@ -126,11 +126,8 @@ class LoadDetector:
         """The operator, the test file or the log says that a load goes on."""
         stated = (t,) if earliest is None else (earliest, t)
         pending = self._pending
-        if (
-            pending
-            and not self._is_zero(pending)
-            and (pending.settles or self._is_recent(pending.increment, t))
-        ):
+        is_meant = pending and (pending.settles or self._is_recent(pending.increment, t))
+        if pending and is_meant and not self._is_zero(pending):
             self._begin(pending.increment, pending.jump.before)
             pending.increment.stated = stated
             return
@@ -162,9 +159,8 @@ class LoadDetector:
             self._classify(at=jump.before)
         if self._awaits_load or not self._is_same_load(jump):
             began, first = jump.readings[0]
-            self._pending = _UnclassifiedJump(
-                jump, LoadIncrement(began, jump.before, is_detected=True), earlier, first
-            )
+            increment = LoadIncrement(began, jump.before, is_detected=True)
+            self._pending = _UnclassifiedJump(jump, increment, earlier, first)
         self._detector = JumpDetector()
 
     @property
@@ -200,11 +196,9 @@ class LoadDetector:
 
     def _is_back(self, pending: _UnclassifiedJump, t: float, value: float) -> bool:
         off = abs(value - pending.expected(t))
-        threshold, size = self.gauge.threshold, abs(pending.size)
         drift = abs(pending.expected(t) - pending.jump.before.value)
-        return size > threshold and off < min(
-            _BACK_WITHIN * (threshold + drift), size / _SMALL_PART
-        )
+        within = min(_BACK_WITHIN * (self.gauge.threshold + drift), abs(pending.size) / _SMALL_PART)
+        return abs(pending.size) > self.gauge.threshold and off < within
 
     def _is_zero(self, pending: _UnclassifiedJump) -> bool:
         return _SMALL_PART * abs(pending.first) < self.gauge.threshold < abs(pending.size)
@@ -223,9 +217,8 @@ class LoadDetector:
         elif pending.settles and self._follows_dial and abs(value - pending.expected(t)) > least:
             self._begin(pending.increment, pending.jump.before)
         elif pending.readings >= _TO_CLASSIFY:
-            patience = SUDDEN * max(
-                pending.increment.began - current.began, self._plan.step_duration
-            )
+            age = pending.increment.began - current.began
+            patience = SUDDEN * max(age, self._plan.step_duration)
             if since > patience or (self._is_instant_soil() and self._looks_like_load(pending)):
                 self._classify(self._detector.latest())
 
@@ -258,15 +251,12 @@ class LoadDetector:
             cause = Cause.LOAD
         else:
             cause = Cause.GAP if pending.jump.in_gap and moved < self._least_load else Cause.KNOCK
-        is_real = (
-            abs(pending.size) > (1 if cause is Cause.ZERO else _REAL_KNOCK) * self.gauge.threshold
-        )
+        margin = 1 if cause is Cause.ZERO else _REAL_KNOCK
+        is_real = abs(pending.size) > margin * self.gauge.threshold
         if is_real and cause in (Cause.ZERO, Cause.KNOCK):
             # Over a gap, the speed before it says too little of how far the specimen went.
-            size = (
-                pending.first - pending.jump.before.value if pending.jump.in_gap else pending.size
-            )
-            current.offset -= size
+            across = pending.first - pending.jump.before.value
+            current.offset -= across if pending.jump.in_gap else pending.size
         if is_real or (cause is Cause.LOAD and moved > self._least_load):
             self._note(Shift(pending.increment.began, pending.size, cause))
         for each in pending.increment.points():

@@ -129,10 +129,8 @@ class Oedometer(Machine):
         mark = len(current.thinned.closed) // _FIT_EVERY
         is_sure = self._primary_over and self._time.has_passed(age, _FITTED_UNTIL)
         if mark != self._fitted_at and not is_sure:
-            self._fitted_at = mark
-            self._time = consolidation_time(
-                current, self._loads.gauge.threshold, plan.step_duration
-            )
+            self._fitted_at, threshold = mark, self._loads.gauge.threshold
+            self._time = consolidation_time(current, threshold, plan.step_duration)
         self._primary_over |= current.timed_until is None and self._time.has_passed(age)
         if self._primary_over:
             yield Seen.PRIMARY_OVER

@@ -46,7 +46,7 @@ _BOW, _BOW_SEEN_AT = Tolerance(share=0.15, noises=3.5), 0.3
 _GOES_BACK = 4
 """Standard deviations by which noise alone takes a reading back from the furthest so far."""
 _COPIES, _ENOUGH_COPIES, _COVERAGE = 24, 0.7, 2.2
-"""Of the curve, and the share that must give a time. Student's 95 % factor, rounded up."""
+"""Of the curve, and the share that must give a time. For 95 %, a little over Student's t."""
 _FINE_NOISE, _FLAWLESS = 0.5, (0.002, 10)
 """Noise under half a division is rounding. A flawless curve spans these time factors or more."""
 _GREATEST_ERROR = 0.3
@@ -237,8 +237,8 @@ def _copies(curve: Curve, noise: Array, resolution: float, zero_error: float) ->
     for _ in range(_COPIES):
         late = zero_error * random.standard_normal()
         y = curve.fit.at(curve.t + late)
-        wobble = np.sqrt(np.maximum(0, noise**2 - is_stepped * resolution**2 / 12))
-        y = y + wobble * random.standard_normal(len(y))
+        jitter = np.sqrt(np.maximum(0, noise**2 - is_stepped * resolution**2 / 12))
+        y = y + jitter * random.standard_normal(len(y))
         if is_stepped:
             y = resolution * np.round(y / resolution + random.random())
         copies.append(Curve(curve.t, y, fit_curve(curve.t, y, near=curve.fit)))

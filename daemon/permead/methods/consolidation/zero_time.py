@@ -30,8 +30,8 @@ class Zero(NamedTuple):
 
 def find_zero(t: Array, y: Array, stated: tuple[float, ...], resolution: float) -> Zero:
     """`y` is 0 under the load before. A stated time stands unless the readings speak against it."""
-    wobble = float(np.median(np.maximum(0, -np.diff(y[:_FIRST_READINGS])))) if len(y) > 1 else 0.0
-    is_moved = y > _MOVED.largest(y.max(), wobble, resolution)
+    jitter = float(np.median(np.maximum(0, -np.diff(y[:_FIRST_READINGS])))) if len(y) > 1 else 0.0
+    is_moved = y > _MOVED.largest(y.max(), jitter, resolution)
     first = int(is_moved.argmax())
     moved_at, still_at = t[first], t[max(0, first - 1)]
     possible = [each for each in stated if each <= moved_at]
