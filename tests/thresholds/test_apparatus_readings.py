@@ -143,3 +143,8 @@ def test_a_wave_among_few_readings_leaves_a_limit_of_a_few_times_its_slope():
     t = np.arange(16.0)
     _, rate = regress(t, np.sin(2 * math.pi * t / 16))
     assert 3.5 < rate.limit / abs(rate.value) < 6
+
+
+@pytest.mark.parametrize(("more", "blocks"), [(3, 100), (4, 101)])
+def test_a_last_block_counts_once_it_is_half_full(more, blocks):
+    assert len(series_of([1.0] * (800 + more)).means()[0]) == blocks

@@ -5,6 +5,7 @@ import math
 import pytest
 from pytest import approx
 
+from permead.methods.permeability.record import HEAD_ROLES
 from tests.permeability.closed_form import collection, result_of
 from tests.thresholds.claims import holds
 from tests.thresholds.test_sheets import collected, fallen, limit_pct
@@ -79,3 +80,10 @@ def test_a_balance_is_taken_to_be_ten_times_better_than_a_meter(unit, pct):
 def test_the_viscosity_ten_kelvin_from_the_reference_is_known_to_a_thousandth(celsius):
     result = collected(test={"temperature": f"{celsius} degC"})
     assert limit_pct(result, "viscosity") == approx(0.1)
+
+
+@pytest.mark.parametrize("role", [*HEAD_ROLES, "outflow"])
+def test_each_instruments_stated_gain_is_a_source_with_advice(role):
+    budget = collected(accuracy={role: "2 %"})["budget"]
+    (row,) = [each for each in budget if each["source"] == f"{role} gain"]
+    assert type(row["source"]) is str and row["advice"].startswith("Calibrate")

@@ -29,12 +29,16 @@ def fall(t):
     return math.exp(-t / 600)
 
 
-def codes_of_a_fall(keys=None, **found):
+def result_of_a_fall(keys=None, **found):
     """Of a sound fall, had the fit found this in it."""
     evaluation = evaluated(FALLING, heads(fall, 600, count=100), **(keys or {}))
     measurement = evaluation.measurement()
     measurement = replace(measurement, estimate=replace(measurement.estimate, **found))
-    return codes(summary.result_of(evaluation.plan, measurement))
+    return summary.result_of(evaluation.plan, measurement)
+
+
+def codes_of_a_fall(keys=None, **found):
+    return codes(result_of_a_fall(keys, **found))
 
 
 @holds("methods.permeability.checks._LEAST_OFFSET")
@@ -215,3 +219,10 @@ def test_a_spell_at_under_half_of_the_head_does_not_hide_that_it_wanders(low, wa
 def test_daily_readings_by_eye_wander_once_they_scatter_by_a_centimetre(scatter_mm, is_named):
     frames = heads(lambda t: 3 * math.exp(-t / (20 * DAY)), 20 * DAY, count=20, noise=scatter_mm)
     assert ("head-wanders" in codes(result_of(FALLING, frames))) == is_named
+
+
+@holds("methods.permeability.measurement.LEAST_END")
+def test_an_end_that_saw_no_water_counts_as_a_thousandth_of_the_flow():
+    found = result_of_a_fall(ends={"inflow": Estimate(0.0, 0.0), "outflow": Estimate(2.0, 0.0)})
+    assert "Outflow is 2000.00 of inflow" in found["findings"][0]["message"]
+    assert math.isfinite(found["uncertainty_pct"])

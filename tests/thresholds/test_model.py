@@ -359,3 +359,19 @@ def test_inertia_in_a_fall_that_is_read_to_half_a_millimetre_is_believed_from_ab
 def test_a_zero_that_a_fall_barely_hints_at_still_widens_the_interval_by_half():
     unchecked, checked = (part_of_a_fall(0.045, 0.2, each)[1] for each in (None, CHECKED))
     assert 1.4 < margin_of(unchecked) / margin_of(checked) < 2.5
+
+
+@holds("methods.permeability.model._UNSEEN_POWER")
+def test_a_fall_that_could_nearly_show_a_wrong_zero_has_part_of_it_in_its_interval():
+    model, fit, _ = part_of_a_fall(0.08)
+    assert 0.05 < model.zero_error < 0.1
+    assert 0.012 < margin_of(fit) < 0.02
+
+
+@holds("methods.permeability.model._START_OFF")
+def test_a_rig_may_begin_half_of_the_rooms_swing_away_from_it():
+    t = np.linspace(0, 2 * HOUR, 600)
+    celsius = 20 + np.resize([0, 1, 0, -1], 600)  # too quick for the rig to follow
+    fit = model_of(beaker(t, 1.0, 1e-9 * t, grams=0.1) | {"temperature": (t, celsius)}).fit()
+    settling = np.polyfit(t, 3e-8 * celsius.std() / 2 * np.exp(-t / HOUR), 1)[0]
+    assert share_of(fit, "room") == pytest.approx(-settling / 1e-9, rel=0.25)

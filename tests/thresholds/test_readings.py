@@ -215,3 +215,20 @@ def test_a_gap_stays_in_once_it_is_most_of_the_record(silent_s, is_left_out):
     times = [*range(50), *range(49 + silent_s, 99 + silent_s)]
     balance = evaluated(CONSTANT, rows(times, head=500, outflow=lambda t: t)).balance
     assert balance.used[49] != is_left_out
+
+
+@holds("methods.permeability.falling_head._RISE")
+@pytest.mark.parametrize(("rise_mm", "falls"), [(0.7, 1), (1.5, 2)])
+def test_a_level_that_is_a_millimetre_higher_after_a_gap_begins_a_new_fall(rise_mm, falls):
+    def millimetres(t):
+        return 1000 - t / 10 if t < 100 else 1000 - (t - 31) / 10 + rise_mm
+
+    frames = rows([*range(100), *range(130, 230)], head=millimetres)
+    assert len(evaluated(FALLING, frames).balance.endings) == falls
+
+
+def test_two_readings_of_a_blank_give_its_loss():
+    frames = rows(range(0, 3601, 60), head=500, outflow=lambda t: t / 360)
+    frames[0].values["blank"], frames[-1].values["blank"] = 50.0, 49.8
+    loss = evaluated(CONSTANT, frames, units={"blank": "g"}).measurement().idle_loss
+    assert loss.value == pytest.approx(0.2e-6 / 3600, rel=0.01)

@@ -95,3 +95,7 @@ def test_a_quick_logger_has_time_for_a_retry_before_its_readings_are_missing():
 def test_a_logger_that_speeds_up_has_a_new_usual_interval_after_a_handful_of_readings(quick, gaps):
     t = np.cumsum([60.0] * 20 + [1.0] * quick + [30.0, 1.0])
     assert len(Blocks.of(t, 0 * t).gaps()[0]) == gaps
+
+
+def test_a_display_shows_its_division_although_most_of_its_steps_are_of_two():
+    assert channel_of(np.repeat(100 - np.cumsum([1, 0.5, 1] * 10), 5)).division() == 0.5

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from permead.signals.flow import Total, find_flow
+from permead.signals.flow import Total, ends_of_bursts, find_flow
 from tests.thresholds.claims import holds
 
 
@@ -159,10 +159,11 @@ def test_an_interval_that_takes_back_half_of_an_odd_one_goes_with_it():
     assert odd(0.5).tolist() == [200, 201]
 
 
+BURSTS = ([0.0] * 19 + [10.0]) * 30
+
+
 def siphon(middle):
-    """Bursts of 10 at every twentieth reading, around these gains."""
-    bursts = ([0.0] * 19 + [10.0]) * 30
-    return flow_of(bursts + middle + bursts, is_balance=True)
+    return flow_of(BURSTS + middle + BURSTS, is_balance=True)
 
 
 @holds("signals.flow._BURSTS_HELD")
@@ -181,3 +182,20 @@ def test_a_siphon_may_give_three_bursts_at_once_but_six_are_a_hand_on_the_pan(bu
 @pytest.mark.parametrize(("step", "refills"), [(8, 0), (15, 1)])
 def test_among_few_noisy_readings_a_step_back_is_a_refill_from_a_tenth_of_the_range(step, refills):
     assert flow_of(with_middle([-step], 10, 6.0), noise=3.0).resets == refills
+
+
+@holds("signals.flow._CLEAR")
+@pytest.mark.parametrize(("trickled", "is_slowed"), [(13, False), (24, True)])
+def test_a_trickle_is_told_from_a_stop_once_it_has_passed_far_more_than_noise(trickled, is_slowed):
+    flow = flow_of(with_middle([0.1] * 10 * trickled), noise=0.5**0.5)
+    assert flow.stopped.any() and flow.slowed.any() == is_slowed
+
+
+@holds("signals.flow._BURST_RATE", "signals.flow._LEAST_BURST")
+@pytest.mark.parametrize(
+    ("middle", "is_burst"), [([0.7] * 14, False), ([1.4] * 7, True), ([1.8], False), ([3.5], True)]
+)
+def test_a_burst_comes_at_twice_the_mean_rate_and_with_a_quarter_of_the_water(middle, is_burst):
+    values = np.append(0, np.cumsum([*BURSTS, 0, *middle, *BURSTS]))
+    ends = ends_of_bursts(np.arange(len(values), dtype=float), values, siphon([0, *middle]))
+    assert (len(BURSTS) + 1 + len(middle) in ends) == is_burst

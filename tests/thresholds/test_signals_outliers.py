@@ -67,3 +67,10 @@ def test_amounts_are_told_from_a_shut_valve_only_where_the_intervals_differ_by_h
 def test_nothing_is_called_misread_among_neighbours_that_are_too_rough_to_show_a_line():
     assert slips_in({10: 0.9}, scatter=0.02) == [10]
     assert slips_in({10: 0.9}, scatter=0.04) == []
+
+
+@holds("signals.outliers._UNLIKE_RATES")
+def test_values_are_amounts_only_if_as_a_total_their_rates_differ_by_a_quarter():
+    t = np.array([0.0, 60, 135, 229])  # as a total, each later row gains a fifth of the amount
+    assert not are_amounts(t, np.array([60 * (0.8 - 0.18), 60, 75, 94]))
+    assert are_amounts(t, np.array([60 * (0.8 - 0.35), 60, 75, 94]))

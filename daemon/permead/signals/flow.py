@@ -38,6 +38,8 @@ FEWEST_BURSTS = 3
 """So many like steps are how a siphon or a counter shows its water. Fewer are accidents."""
 _BURSTS_HELD, _BURSTS_AT_ONCE = 2, 4
 """The most that a siphon holds back in a steady flow, and may give in one interval. Empirical."""
+_BURST_RATE, _LEAST_BURST = 2, 0.25
+"""A burst runs at so many times the mean rate, and holds this share of a usual one. Empirical."""
 _LONGEST_BURST_S = 30.0
 """A siphon empties in seconds; a valve is left open for longer."""
 _DWELL_DEVIATIONS = 8
@@ -46,6 +48,8 @@ _USUAL_DWELL = 0.75
 """The share of the water that passes faster than usual, so that no burst or spike sets the pace."""
 _STOPPED = 4
 """The flow has stopped where it is this many times slower than usual. Clogging is more gradual."""
+_CLEAR = 2
+"""Times the tolerance: more water than noise could make at both ends of a spell."""
 _AT_A_VALVE = 0.5
 """At the start or the end, under this share of the usual rate is a shut valve, or a leak at one."""
 SEEPING = 0.05
@@ -137,7 +141,7 @@ def find_flow(total: Total, unknown: Mask, surge: float = 0.0) -> Flow:
     # Readings that are only trimmed from the end of a flow are no pause.
     is_pause = np.append(False, steady)[starts] & ~np.append(jumped, False)[stops]
     flowed = float(gains @ steady) / max(float(np.diff(total.drive) @ steady), 1e-300)
-    is_pause &= flowed * (total.drive[stops] - total.drive[starts]) > 2 * tolerance
+    is_pause &= flowed * (total.drive[stops] - total.drive[starts]) > _CLEAR * tolerance
     pauses = mask_of(len(gains), starts[is_pause], stops[is_pause])
     return Flow(steady, jumped, stopped, pauses, slowed, odd, spikes, resets, burst, tolerance)
 
@@ -204,7 +208,7 @@ def _stops(total: Total, candidates: Mask, tolerance: float) -> tuple[Mask, Mask
 
     # A valve opened where the water has fallen furthest behind a slow flow, and shut likewise.
     starts, stops = runs_of(candidates)
-    is_ample = water[stops] - water[starts] > 2 * _STOPPED * tolerance
+    is_ample = water[stops] - water[starts] > _CLEAR * _STOPPED * tolerance
     is_moving = ~(is_still[:-1] | is_still[1:])
     behind = running_total((_AT_A_VALVE * np.diff(drive) / usual - gains) * is_moving)
     middles = np.searchsorted(water, (water[starts] + water[stops]) / 2).clip(starts, stops)
@@ -219,7 +223,9 @@ def _stops(total: Total, candidates: Mask, tolerance: float) -> tuple[Mask, Mask
     stopped = candidates & (is_still[:-1] | is_still[1:])
     first, last = runs_of(candidates & is_still[:-1] & is_still[1:])
     passed = water[last] - water[first]
-    is_slow = passed > np.maximum(2 * tolerance, SEEPING * (drive[last] - drive[first]) / usual)
+    is_slow = passed > np.maximum(
+        _CLEAR * tolerance, SEEPING * (drive[last] - drive[first]) / usual
+    )
     is_slow &= ~np.isin(first, starts)  # before the valve is opened, that is a leak
     return stopped, mask_of(len(stopped), first[is_slow], last[is_slow])
 
@@ -287,8 +293,8 @@ def ends_of_bursts(t: Floats, values: Floats, flow: Flow) -> Ints:
     """The first reading after each."""
     gains, seconds = np.diff(values), np.diff(t)
     rate = float(gains @ flow.steady) / max(float(seconds @ flow.steady), 1e-9)
-    starts, stops = runs_of(flow.steady & (gains > 2 * rate * seconds))
-    return stops[(values[stops] - values[starts] > flow.burst / 4) & (flow.burst > 0)]
+    starts, stops = runs_of(flow.steady & (gains > _BURST_RATE * rate * seconds))
+    return stops[(values[stops] - values[starts] > _LEAST_BURST * flow.burst) & (flow.burst > 0)]
 
 
 def periods_of(steady: Mask, causes: Mapping[Cause, Mask]) -> tuple[Ints, list[Cause | None]]:

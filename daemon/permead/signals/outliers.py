@@ -16,8 +16,8 @@ _CLEAR = 8
 """Times the others' largest scatter. Their few residuals understate the noise."""
 _UNEVEN = 1.5
 """The longest interval over the shortest. With less, amounts and a shut valve look alike."""
-_LIKE_RATES = 0.15
-"""Rates that are worked out from hand readings of one flow differ by less than this share."""
+_LIKE_RATES, _UNLIKE_RATES = 0.15, 0.25
+"""Shares by which the rates from hand readings of one flow may differ, and surely do not."""
 
 
 def misread(t: Floats, values: Floats, rows: range, scale: float | None) -> list[int]:
@@ -74,4 +74,5 @@ def are_amounts(t: Floats, values: Floats) -> bool:
         return False
     as_amounts, as_total = values[1:] / intervals, np.diff(values) / intervals
     spread = float(np.ptp(as_amounts) / as_amounts.mean())
-    return spread < _LIKE_RATES and bool(np.ptp(as_total) > (0.25 + 3 * spread) * as_amounts.mean())
+    is_no_total = np.ptp(as_total) > (_UNLIKE_RATES + 3 * spread) * as_amounts.mean()
+    return spread < _LIKE_RATES and bool(is_no_total)

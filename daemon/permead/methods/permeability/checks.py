@@ -7,7 +7,12 @@ from statistics import fmean
 from permead.methods.findings import Finding
 from permead.methods.permeability.budget import head_zero_limit
 from permead.methods.permeability.effects import Effect
-from permead.methods.permeability.measurement import WIDEST_LN_K, BestEstimate, Measurement
+from permead.methods.permeability.measurement import (
+    LEAST_END,
+    WIDEST_LN_K,
+    BestEstimate,
+    Measurement,
+)
 from permead.methods.permeability.plan import Plan
 from permead.methods.permeability.result import Conductivity
 from permead.methods.permeability.setup_checks import against_standards, unusual_values
@@ -239,7 +244,7 @@ def _imbalance(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
         estimate.ends["outflow"],
         plan.limits.flow_balance,
     )
-    supplied = max(inflow.value, inflow.margin(), 1e-3)  # one lost in its noise counts as that
+    supplied = max(inflow.value, inflow.margin(), LEAST_END)  # at least its own noise
     ratio = outflow.value / supplied
     errors = [(outflow.error / supplied, outflow.dof), (inflow.error / supplied, inflow.dof)]
     if Estimate(ratio - 1, *added(errors)).exceeds(limit):

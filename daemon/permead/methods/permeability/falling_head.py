@@ -64,6 +64,8 @@ _SOFTEST = 1.5 * 0.4e-6
 """mv in m²/N, beyond that of a soft clay. A first drop that it explains is no misreading."""
 _LEAST_REFILL = 0.02
 """Of the head. Nobody tops up by less."""
+_RISE = 0.5
+"""Of the flow's tolerance. A level that is so much higher after a break was refilled. Empirical."""
 _FLOOR = 0.1
 """With no end mark, the share of the first head below which its zero matters more than the soil."""
 _EMPTY = 0.01
@@ -129,7 +131,7 @@ def _falls(
     if not len(steady):
         return periods_of(flow.steady, {})
     refilled[: steady[-1]] = False
-    refilled[steady[:-1] + 1] = head[steady[1:]] - head[steady[:-1] + 1] > flow.tolerance / 2
+    refilled[steady[:-1] + 1] = head[steady[1:]] - head[steady[:-1] + 1] > _RISE * flow.tolerance
     causes = {Reason.REFILLED: refilled, **readings.breaks(t)}
     falls, endings = periods_of(flow.steady, causes)
     fall, (_, tops, _) = falls[steady], spans_of(falls, head)

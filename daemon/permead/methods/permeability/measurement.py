@@ -11,6 +11,8 @@ from permead.physics.uncertainty import Estimate
 
 WIDEST_LN_K = 5.0
 """An interval or a change beyond this says only that nothing is known."""
+LEAST_END = 1e-3
+"""The share of the flow that an end counts as if it saw none, so that ratios stay finite."""
 
 
 @dataclass(frozen=True, kw_only=True)

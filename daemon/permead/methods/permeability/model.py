@@ -26,17 +26,18 @@ _LONGEST_LAG_S = 3 * 3600.0
 """With this fitted beside the usual lag behind the room, any lag between the two fits."""
 _WEATHER_RATE, _WEATHER_SHARE = ROOM_RATE / 10, 0.5
 """How the weather may warm a room with no thermometer: in K/s, and as a share of its swing."""
+_START_OFF = 0.5
+"""Of the room's swing: how far from the room a rig may be when its record begins. Empirical."""
 _MOST_BEHIND_K = 0.5
 """The most by which a specimen's mean temperature is taken to lag a thermometer's. Empirical."""
 _UNREAD_S = (DAY / 2, 1.5 * DAY)
 """Between the readings of a thermometer: a night, and a weekend."""
 _WRONG_ZEROS = ((0.025, 0.15), (0.08, 0.18), (0.25, 0.05))
 """A zero or a leak beyond its limit: its size as a share of the head, and its chance."""
-_SHOWS_ZERO = 0.05
-_UNSEEN_CHANCE = 0.08
+_SHOWS_ZERO, _UNSEEN_POWER, _UNSEEN_CHANCE = 0.05, 4, 0.08
 """A fall that cannot show a zero of that share of the head leaves it to the list of what is
-unchecked. Its chances are then cut, by this factor at most, so as not to widen the interval.
-So they are where the head's accuracy is stated, since a stated limit is usually true."""
+unchecked. Lest they widen the interval, its chances are then cut by this power of the shortfall,
+down to this factor. So they are where the head's accuracy is stated, since that is usually true."""
 _FURTHEST_ZERO = 0.6
 """Of the head. A fit that wants more has found something else."""
 _TREND, _TREND_CHANCE = 0.15, 0.005
@@ -188,10 +189,9 @@ class RigModel:
             for lag in (ROOM_LAG_S, _LONGEST_LAG_S) if t[-1] - t[0] > ROOM_LAG_S else ():
                 behind = lagged(t, celsius - celsius[0], lag)
                 yield Term(Effect.ROOM, size * np.interp(self._t, t, behind))
-            if t[-1] - t[0] > ROOM_LAG_S:  # the rig may have been on its way when the record began
-                yield Term(
-                    Effect.ROOM, size * swing * np.exp(-(self._t - self._t[0]) / ROOM_LAG_S) / 2
-                )
+            if t[-1] - t[0] > ROOM_LAG_S:
+                settling = np.exp(-(self._t - self._t[0]) / ROOM_LAG_S)
+                yield Term(Effect.ROOM, size * swing * settling * _START_OFF)
         # Where the thermometer is read too seldom to follow the day, the clock stands in for it.
         if swing and not self.follows_the_day:
             for phase in (np.sin, np.cos):
@@ -213,7 +213,7 @@ class RigModel:
             return
         unchecked = (not plan.has_zero_check) / 2 + (plan.loss is None) / 2
         is_open = plan.standpipe and not plan.head_accuracy
-        shown = (_SHOWS_ZERO / self.zero_error) ** 4 if is_open else 0.0
+        shown = (_SHOWS_ZERO / self.zero_error) ** _UNSEEN_POWER if is_open else 0.0
         unchecked *= min(1.0, max(shown, _UNSEEN_CHANCE))
         for share, chance in _WRONG_ZEROS if unchecked and may_be_wrong else ():
             yield Term(Effect.HEAD_ZERO, self._zero(share * self._mean_head), chance * unchecked)

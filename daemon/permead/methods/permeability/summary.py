@@ -7,7 +7,12 @@ from permead.methods.findings import judged
 from permead.methods.permeability.budget import Limit, TrialMeans, head_zero_limit, systematic
 from permead.methods.permeability.checks import findings_of
 from permead.methods.permeability.effects import Basis, Effect
-from permead.methods.permeability.measurement import WIDEST_LN_K, BestEstimate, Measurement
+from permead.methods.permeability.measurement import (
+    LEAST_END,
+    WIDEST_LN_K,
+    BestEstimate,
+    Measurement,
+)
 from permead.methods.permeability.plan import Plan, metres
 from permead.methods.permeability.result import BudgetRow, Conductivity, Figures, Reason, TrialRow
 from permead.methods.permeability.selection import weights_of
@@ -152,7 +157,8 @@ def _stated(
     ]
     width = half_width([each[1:] for each in random.values()], [each.share for each in limits])
     # The interval holds what either end alone would give.
-    if apart := max((abs(math.log(max(e.value, 1e-3))) for e in estimate.ends.values()), default=0):
+    ends = [max(each.value, LEAST_END) for each in estimate.ends.values()]
+    if apart := max((abs(math.log(each)) for each in ends), default=0):
         width += apart * leverage
         limits.append(Limit(Effect.ENDS, apart * leverage))
     width = min(WIDEST_LN_K, width)
