@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from permead.datasheet import Series
+from permead.datasheet import Trace
 from permead.methods.permeability.plots import plots_of
 from tests.permeability.closed_form import codes
 
@@ -92,6 +92,6 @@ def test_the_plotted_line_follows_the_fall_and_not_its_highest_and_lowest_readin
     (trial,) = result["trials"]
     t = np.linspace(trial["start_s"], trial["end_s"], 1000)
     fall = 1400 * np.exp(-0.2 * t / t[-1])
-    read = Series("mm", t.tolist(), (fall + 60 * np.sin(2 * np.pi * t / 86400)).tolist())
+    read = Trace("mm", t.tolist(), (fall + 60 * np.sin(2 * np.pi * t / 86400)).tolist())
     line = plots_of(result, {"head": read})[1].series[1]
     assert [line.y[0], line.y[-1]] == pytest.approx(fall[[0, -1]] / 10, rel=0.01)

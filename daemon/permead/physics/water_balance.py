@@ -9,7 +9,7 @@ combination is fitted, and they are averaged by how well each explains the recor
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -103,9 +103,9 @@ def fit_balance(
     name that their error gets. At most one of each set holds.
     """
     none, kinds = np.zeros(len(curve.t)), list(alternatives or ())
+    sets = list(alternatives.values()) if alternatives else [(), ()]
     bends, transients = (
-        [Term(None, none, 1 - sum(each.chance for each in kind)), *kind]
-        for kind in (alternatives.values() if alternatives else ((), ()))
+        [Term[Any](None, none, 1 - sum(each.chance for each in kind)), *kind] for kind in sets
     )
     every = [*terms, *bends, *transients]
     columns = np.stack([curve.drive, *(each.column for each in every), curve.volume], axis=1)
