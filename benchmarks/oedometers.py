@@ -97,7 +97,7 @@ async def _measure(folder: Path, step_s: float) -> int:
                 await page.get_by_text("frame-1").first.wait_for()
             await run_page.locator(".plots canvas").first.wait_for()
             for live in (await daemon.api("/api/status"))["runs"]:
-                await daemon.api(f"/api/runs/{live['run']}/stop", {})
+                await daemon.request(f"/api/runs/{live['run']}/stop", {})  # unless it just ended
             results = await daemon.api("/api/runs")
     print(f"{polls}, in {seconds:.0f} s; each dial is read every {1000 * interval_s:.0f} ms")
     print(f"The daemon took {cpu_s / seconds:.0%} of one core")
@@ -112,7 +112,7 @@ async def _measure(folder: Path, step_s: float) -> int:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    text = "shorter steps make a quicker try, in which the dials are read faster"
+    text = "5 makes a try of one minute, in which the dials are read too fast to miss none"
     parser.add_argument("--step-seconds", type=float, default=18, help=text)
     with scratch() as folder:
         return asyncio.run(_measure(folder, parser.parse_args().step_seconds))

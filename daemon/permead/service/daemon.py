@@ -6,6 +6,7 @@ import socket
 import sqlite3
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import AsyncExitStack, asynccontextmanager, closing
+from importlib import import_module
 from typing import Any
 
 from permead.errors import InputError
@@ -34,7 +35,9 @@ async def running(bench: Bench) -> AsyncIterator[RunningBench]:
             from permead.mqtt.broker import embedded_broker  # 13 MB that other benches need not pay
 
             stack.enter_context(embedded_broker(bench.mqtt.address))
-        for name in METHODS:  # now, since an import in any thread would hold up polls
+        # Now, since loading a library holds the interpreter's lock, and so the polls too.
+        import_module("numpy.random")
+        for name in METHODS:
             method_named(name)
         connection = stack.enter_context(closing(open_for_writing(bench.data_dir)))
         with explaining(bench.data_dir / FILE_NAME):

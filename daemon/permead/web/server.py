@@ -4,9 +4,10 @@ import asyncio
 import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
+from typing import Any
 
 import uvicorn
-from starlette.concurrency import run_in_threadpool
+from starlette.types import ASGIApp, Message
 
 from permead.runner.running_bench import RunningBench
 from permead.web.app import create_app
@@ -35,9 +36,8 @@ async def serving(service: RunningBench, listener: socket.socket) -> AsyncIterat
         server_header=False,
         timeout_graceful_shutdown=2,
     )
-    # Both import a good deal, which would otherwise hold up polls at the first request.
     config.load()
-    await run_in_threadpool(int)
+    await _warm_up(app)
     server = _Server(config)
     task = asyncio.create_task(server.serve([listener]))
     following = asyncio.create_task(app.state.convergence.follow())
@@ -47,3 +47,13 @@ async def serving(service: RunningBench, listener: socket.socket) -> AsyncIterat
         following.cancel()
         server.should_exit = True
         await task
+
+
+async def _warm_up(app: ASGIApp) -> None:
+    """The first request builds the routes and imports a good deal, so it comes before the polls."""
+
+    async def exchange(*_: Message) -> Any:
+        return {"type": "http.request"}
+
+    request = {"method": "GET", "path": "/static/none", "query_string": b"", "headers": []}
+    await app({"type": "http", **request}, exchange, exchange)

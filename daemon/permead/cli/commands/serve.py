@@ -24,7 +24,8 @@ def arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     bench = read_bench(args.config)
     set_up_logging([bench.http.token, bench.mqtt.password() if bench.mqtt else None])
-    sys.setswitchinterval(0.001)  # how long a poll may wait for a busy thread
+    # The loop waits this long for a busy thread after each call to the system, several a poll.
+    sys.setswitchinterval(0.0002)
     try:
         asyncio.run(_serve(bench))
     except* PermeadError as errors:
