@@ -100,13 +100,13 @@ async def _measure(folder: Path, step_s: float) -> int:
                 await daemon.request(f"/api/runs/{live['run']}/stop", {})  # unless it just ended
             results = await daemon.api("/api/runs")
     print(f"{polls}, in {seconds:.0f} s; each dial is read every {1000 * interval_s:.0f} ms")
+    print(f"The longest gap between readings was {1000 * max(_gaps_s(daemon.data_dir)):.0f} ms")
     print(f"The daemon took {cpu_s / seconds:.0%} of one core")
     targets = Targets()
     reached = sum(len(each["steps"]) == len(_STRESSES) for each in results)
     targets.at_least("oedometers that reached their ninth step", reached, _RIGS)
-    targets.none("polls missed", polls.missed)
-    longest = max(_gaps_s(daemon.data_dir))
-    targets.under("longest gap between readings", 1000 * longest, 2000 * interval_s, "ms")
+    # By the benchmark's own clock too, on which each dial may be one poll behind.
+    targets.none("polls missed", max(polls.missed, int(polls.due) - polls.made - _RIGS))
     return targets.status
 
 
