@@ -45,7 +45,7 @@ def si(measure: str, sign: Sign = "positive", difference: bool = False) -> Kind[
 
 def quantities(*measures: str, sign: Sign = "positive") -> Kind[list[Quantity]]:
     def read(table: Table, name: str) -> list[Quantity]:
-        return table.quantities(name, *measures, sign=sign)
+        return [table.parse(name, each, *measures, sign=sign) for each in table.values(name)]
 
     return Kind("list", read, measures, SIGNS[sign])
 

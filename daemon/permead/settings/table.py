@@ -156,9 +156,6 @@ class Table:
     def si(self, key: str, kind: str, sign: Sign = "positive") -> float:
         return self.quantity(key, kind, sign=sign).value
 
-    def quantities(self, key: str, *kinds: str, sign: Sign = "positive") -> list[Quantity]:
-        return [self.parse(key, each, *kinds, sign=sign) for each in self.values(key)]
-
     def parse(
         self,
         key: str,

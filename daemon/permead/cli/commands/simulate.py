@@ -124,7 +124,7 @@ async def _add_permeameters(bench: SimulatedBench, args: Namespace, options: Tab
     soil = {"celsius": celsius, "noise": abs(options.number("--noise")), "seed": args.seed}
     if args.k:
         soil["k"] = options.si("--k", "speed")
-    heads = [each.value for each in options.quantities("--heads", "length")]
+    heads = [options.parse("--heads", each, "length").value for each in args.heads]
     await add_constant_head(bench, heads=heads, **soil)
     await add_falling_head(bench, **soil)
 

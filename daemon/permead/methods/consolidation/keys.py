@@ -52,6 +52,7 @@ _TIME = si("time")
 # These may be plain numbers, which get their units from [test] when they are used.
 _DIAL = Kind("quantity", Table.raw, ("length",))
 _TIMES = Kind("list", _read_list, ("time",))
+_IN_TIME_UNIT = "unit of time"
 
 
 class _SizeKeys(Keys):
@@ -117,6 +118,7 @@ class TestKeys(Keys):
         quantities("time", sign="not negative"),
         "Times of the loads",
         "From the start. The dial's jumps then begin no step",
+        example=["0 h", "24 h", "48 h"],
         rare=True,
         per_test=True,
     )
@@ -142,10 +144,20 @@ class TestKeys(Keys):
         si("length"), "A division", "For plain readings", example="0.002 mm", only_with="sheet"
     )
     times = optional(
-        _TIMES, "Reading times", "Of every step", example=["0 min", "1 min"], only_with="sheet"
+        _TIMES,
+        "Reading times",
+        "Of every step",
+        example=["0 min", "1 min"],
+        plain=_IN_TIME_UNIT,
+        only_with="sheet",
     )
     time_unit = optional(
-        kinds.TEXT, "Unit of time", "For plain times", example="min", only_with="sheet"
+        kinds.TEXT,
+        "Unit of time",
+        "For times with no unit of their own",
+        example="min",
+        only_with="sheet",
+        rare=True,
     )
     deflection = key(
         kinds.rows(DeflectionKeys),
@@ -189,20 +201,27 @@ class StepKeys(Keys):
         plain="divisions",
         instead_of="void_ratio",
     )
-    times = optional(_TIMES, "Reading times", "Empty: those of the test", rare=True)
+    times = optional(
+        _TIMES,
+        "Reading times",
+        "Empty: those of the test",
+        example=["0 min", "1 min"],
+        plain=_IN_TIME_UNIT,
+        rare=True,
+    )
     stress = optional(_kpa("not negative"), "Stress", "Empty: as the test lists", example="50 kPa")
     load = optional(
         quantity("mass", "force", sign="not negative"), "Load", example="2 kg", instead_of="stress"
     )
-    t90 = optional(_TIME, "t90", "From a plot of your own", rare=True)
-    t50 = optional(_TIME, "t50", "From a plot of your own", rare=True)
+    t90 = optional(_TIME, "t90", "From a plot of your own", example="20 min", rare=True)
+    t50 = optional(_TIME, "t50", "From a plot of your own", example="5 min", rare=True)
 
 
 class StepPicks(Keys):
     zero_time = optional(
         si("time", "any"), "The load landed", "From the first reading. Other times count from this"
     )
-    straight_from = optional(_TIME, "Early straight part from", example="15 s")
+    straight_from = optional(_TIME, "Early straight part from", example="0.25 min")
     straight_to = optional(_TIME, "Early straight part to", example="4 min")
     secondary_from = optional(_TIME, "Final tangent from", example="2 h")
     t90 = optional(_TIME, "t90", example="20 min")

@@ -34,6 +34,7 @@ def _described(keys: type[Keys]) -> list[Document]:
             "shape": key.kind.shape,
             "default": key.default,
             "required": key.is_required,
+            "unit": key.kind.unit,
             "units": [unit for each in key.kind.measures for unit in units.USUAL.get(each, ())],
             "choices": list(key.kind.choices.items()) or None,
             "keys": key.kind.keys and _described(key.kind.keys),

@@ -3,7 +3,7 @@
 import { el } from "./dom.js";
 import { unitName, words } from "./format.js";
 
-const NUMBER = String.raw`[-+−]?[\d.,]+(?:[eE][-+]?\d+)?`;
+const NUMBER = String.raw`(?:[-+−]|± ?)?[\d.,/]+(?:[eE][-+]?\d+)?`;
 const AMOUNT = String.raw`(${NUMBER})(\s*(?:±|\+/?-)\s*${NUMBER})?`;
 const [BARE, WITH_UNIT] = [new RegExp(`^${AMOUNT}$`), new RegExp(String.raw`^${AMOUNT}\s*([a-zA-Z%°µ].*)$`)];
 const SHARE_OF_BARE = new RegExp(String.raw`^${AMOUNT}\s*%$`);
@@ -18,7 +18,9 @@ export function field(key) {
   const { name, label, shape, value, units = [] } = key;
   const id = `field-${++fieldCount}`;
   const common = { id, name, "data-shape": shape, "aria-describedby": `${id}-error` };
-  const [choices, sample] = [choicesOf(key), textOf(key.default ?? "", shape) || textOf(key.example ?? "", shape)];
+  // An example is marked, or it would pass for what an empty field means.
+  const sample = textOf(key.default ?? "", shape) || (key.example ? `e.g. ${textOf(key.example, shape)}` : "");
+  const choices = choicesOf(key);
   const typed = { ...common, placeholder: sample, autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
   const input = choices ? el("select", common, choices.map(option)) : el(shape === "long" ? "textarea" : "input", typed);
   if (value !== undefined && value !== null) input.value = textOf(value, shape);
@@ -37,7 +39,7 @@ export function field(key) {
 export function valueOf(input) {
   const [text, shape] = [input.value.trim(), input.dataset.shape];
   const unit = input.closest(".quantity")?.querySelector("select").value;
-  const one = (each) => (unit ? withUnit(each, unit) : /^-?\d+(\.\d+)?$/.test(each) ? Number(each) : each);
+  const one = (each) => (unit ? withUnit(each, unit) : numberOf(each));
   if (!text) return "";
   if (shape === "flag") return text === "true";
   if (shape === "pairs") return pairsOf(text);
@@ -48,6 +50,11 @@ export function valueOf(input) {
 export function textOf(value, shape) {
   if (!Array.isArray(value)) return String(value);
   return value.map((each) => (shape === "pairs" ? each.join(" at ") : each)).join("; ");
+}
+
+/** What is in doubt, as 1,050 is, stays text for the daemon to refuse. */
+function numberOf(text) {
+  return /^-?\d+(\.\d+|,(?!\d{3}$)\d+)?$/.test(text) ? Number(text.replace(",", ".")) : text;
 }
 
 function option([value, label]) {
@@ -65,23 +72,34 @@ function choicesOf({ shape, choices, value, default: usual, required }) {
 }
 
 /** A unit that is typed after the number wins. It moves into the list, or hides the list if that lacks it. */
-function unitChoice(input, { units, plain }, sample) {
-  const usual = WITH_UNIT.exec(sample.split(/;| \+ /).at(-1).trim())?.[3] ?? units.find((each) => each !== "ms");
-  const offered = [...new Set([...units, usual])].map((each) => [each, unitName(each)]).concat(plain ? [["", plain]] : []);
+function unitChoice(input, { units, unit, plain }, sample) {
+  const declared = units.find((each) => unitName(each) === unit) ?? units.find((each) => each !== "ms");
+  const usual = unitOf(sample) ?? (plain && sample ? "" : declared);
+  const offered = [...new Set([...units, usual])].filter(Boolean).map((each) => [each, unitName(each)]).concat(plain ? [["", plain]] : []);
   const choice = el("select", { "aria-label": "Unit", "aria-describedby": `${input.id}-label` }, offered.map(option));
   choice.value = usual;
+
+  function needsNone() {
+    const texts = input.dataset.shape === "list" ? listOf(input.value) : [input.value.trim()].filter(Boolean);
+    return texts.length > 0 && texts.every((each) => withUnit(each, choice.value) === each);
+  }
 
   function tidy() {
     const [, number, limit = "", typed] = WITH_UNIT.exec(input.value.trim()) ?? [];
     const known = offered.find((each) => each.includes(typed));
     if (known && !(limit && typed === "%" && choice.value !== "%")) [input.value, choice.value] = [number + limit, known[0]];
-    const texts = input.dataset.shape === "list" ? listOf(input.value) : [input.value.trim()].filter(Boolean);
-    choice.hidden = texts.length > 0 && texts.every((each) => withUnit(each, choice.value) === each);
-    input.placeholder = choice.value === usual ? sample.replaceAll(` ${usual}`, "") : sample;
+    choice.hidden = needsNone();
+    input.placeholder = usual && choice.value === usual ? `${sample};`.replaceAll(` ${usual};`, ";").slice(0, -1) : sample;
   }
+  input.addEventListener("input", () => (choice.hidden &&= needsNone())); // Enter may send it before it is tidied
   for (const each of [input, choice]) each.addEventListener("change", tidy);
   tidy();
   return choice;
+}
+
+/** The first that is written, which is the value's own and not its limit's. */
+function unitOf(text) {
+  return /\d\s*(?![eE][-+]?\d)([a-zA-Z%°µ][^;±+]*)/.exec(text)?.[1].trim();
 }
 
 function withUnit(text, unit) {
@@ -96,9 +114,8 @@ function withUnit(text, unit) {
  */
 function listOf(text) {
   const parts = text.replace(/(\D),|,(?=\D)/g, "$1;").split(";").map((each) => each.trim()).filter(Boolean);
-  const unit = /^[\d.,]+\s*([a-z].*)$/i.exec(parts.at(-1) ?? "")?.[1];
-  const areBare = parts.slice(0, -1).every((each) => /^[\d.,]+$/.test(each));
-  return unit && areBare ? [...parts.slice(0, -1).map((each) => `${each} ${unit}`), parts.at(-1)] : parts;
+  const unit = !parts.slice(0, -1).some(unitOf) && unitOf(parts.at(-1));
+  return unit ? parts.map((each) => withUnit(each, unit)) : parts;
 }
 
 /** "3 mm at 0.3 mL/s; 31 mm at 3 mL/s", or as it is pasted from a test file. */

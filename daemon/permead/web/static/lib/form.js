@@ -33,7 +33,8 @@ function showErrors(form, errors) {
     // Beside its field, the message need not say where the fault is.
     const place = `${name.split(".").at(-1)}: `;
     const [at, label] = [message.indexOf(place), input.labels[0].textContent];
-    const fault = message.slice(at + place.length);
+    const labelOf = (key) => inputs.find((each) => each.name === name.replace(/\w+$/, key))?.labels[0].textContent.toLowerCase() ?? key;
+    const fault = message.slice(at + place.length).replace(/\b[a-z]+_\w+/g, labelOf);
     input.closest(".field").querySelector(".error").textContent = at < 0 ? message : `${label}${/^(is|are|has|must|should|needs?) /.test(fault) ? "" : ":"} ${fault}`;
     input.ariaInvalid = "true";
     for (let fold = input; (fold = fold.parentNode.closest("details")); ) fold.open = true;

@@ -27,7 +27,7 @@ export function sectionCards(sections) {
   ];
 }
 
-export function findingList(findings) {
+function findingList(findings) {
   const item = ({ severity, code, message }) =>
     el("li", {}, badge(severity), el("p", {}, el("strong", {}, `${words(code)}. `), message));
   return el("ul", { class: "findings" }, findings.map(item));

@@ -2,7 +2,7 @@
 
 import { post } from "./api.js";
 import { badge, card, el, table } from "./dom.js";
-import { field } from "./field.js";
+import { field, textOf } from "./field.js";
 import { ask } from "./form.js";
 import { dateAndTime, scientific, words } from "./format.js";
 import { METHODS, flatten, keysAlong, within } from "./methods.js";
@@ -47,7 +47,7 @@ export function askAmendment({ test, result }) {
   const keys = [...new Set([...declared, ...Object.keys(now)])]
     .filter((key) => !/^(method|rig|open)$|\borigins\b/.test(key))
     .sort((a, b) => (b in now) - (a in now));
-  const choices = keys.map((key) => [key, labelOf(result.method, key) + (key in now ? `: ${now[key]}` : "")]);
+  const choices = keys.map((key) => [key, labelOf(result.method, key) + (key in now ? `: ${textOf(now[key])}` : "")]);
   const leaveOut = { name: "exclude_trials", label: "Trials to leave out", shape: "list", example: "2; 5" };
   const dialog = ask({
     title: `Amend run ${result.id}`,
@@ -71,7 +71,8 @@ export function askAmendment({ test, result }) {
   });
   dialog.querySelector("[name=key]").addEventListener("change", ({ target }) => {
     // The unit that is offered first is the one that the value has now.
-    const key = { ...keysAlong(result.method, target.value).at(-1), default: now[target.value] };
-    dialog.querySelector("[name=value]").closest(".field").replaceWith(field({ ...key, name: "value", label: "Correct value", required: true }));
+    const key = keysAlong(result.method, target.value).at(-1);
+    const correct = field({ ...key, default: now[target.value] ?? key?.default, name: "value", label: "Correct value", required: true });
+    dialog.querySelector("[name=value]").closest(".field").replaceWith(correct);
   });
 }

@@ -26,7 +26,7 @@ addView({
     const filters = el(
       "div",
       { class: "fields" },
-      field({ name: "text", label: "Search", example: "Project, sample, rig or method", value: wanted.text, wide: true }),
+      field({ name: "text", label: "Search", example: "a project, sample, rig or method", value: wanted.text, wide: true }),
       field({ name: "project", label: "Project", choices: [["", "All"], ...found.projects], value: wanted.project }),
     );
 
