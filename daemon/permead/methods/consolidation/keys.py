@@ -1,6 +1,7 @@
 """The keys of an oedometer test's file. Stresses are read in kPa, and the dial in mm."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from permead.methods.specimen import SoilKeys
@@ -52,7 +53,9 @@ _TIME = si("time")
 # These may be plain numbers, which get their units from [test] when they are used.
 _DIAL = Kind("quantity", Table.raw, ("length",))
 _TIMES = Kind("list", _read_list, ("time",))
-_IN_TIME_UNIT = "unit of time"
+_reading_times = partial(
+    optional, _TIMES, "Reading times", example=["0 min", "1 min"], plain="unit of time"
+)
 
 
 class _SizeKeys(Keys):
@@ -143,21 +146,9 @@ class TestKeys(Keys):
     division = optional(
         si("length"), "A division", "For plain readings", example="0.002 mm", only_with="sheet"
     )
-    times = optional(
-        _TIMES,
-        "Reading times",
-        "Of every step",
-        example=["0 min", "1 min"],
-        plain=_IN_TIME_UNIT,
-        only_with="sheet",
-    )
+    times = _reading_times("Of every step", only_with="sheet")
     time_unit = optional(
-        kinds.TEXT,
-        "Unit of time",
-        "For times with no unit of their own",
-        example="min",
-        only_with="sheet",
-        rare=True,
+        kinds.TEXT, "Unit of time", "For plain times", example="min", only_with="sheet", rare=True
     )
     deflection = key(
         kinds.rows(DeflectionKeys),
@@ -201,14 +192,7 @@ class StepKeys(Keys):
         plain="divisions",
         instead_of="void_ratio",
     )
-    times = optional(
-        _TIMES,
-        "Reading times",
-        "Empty: those of the test",
-        example=["0 min", "1 min"],
-        plain=_IN_TIME_UNIT,
-        rare=True,
-    )
+    times = _reading_times("Empty: those of the test", rare=True)
     stress = optional(_kpa("not negative"), "Stress", "Empty: as the test lists", example="50 kPa")
     load = optional(
         quantity("mass", "force", sign="not negative"), "Load", example="2 kg", instead_of="stress"
