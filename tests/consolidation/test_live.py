@@ -1,6 +1,7 @@
 """A run on a rig: the machine alone, and then through a daemon and a gauge."""
 
 import asyncio
+import enum
 import json
 from pathlib import Path
 
@@ -184,6 +185,19 @@ async def test_a_gauge_gives_cv_and_cc_beside_a_permeability_run(tmp_path, mosqu
     await daemon.command("export", 1, "--format", "csv", "--output", "run.csv")
     again = await permead("analyze", "consolidation.toml", "run.csv", "--json", cwd=tmp_path)
     assert again.json["steps"] == result["steps"]
+
+
+def test_a_zeroed_dial_survives_a_checkpoint_on_the_python_of_debian_12(monkeypatch):
+    def by_name(member, protocol):
+        return getattr, (type(member), member.name)
+
+    monkeypatch.setattr(enum.Enum, "__reduce_ex__", by_name)
+    analysis = started()
+    read(analysis, 0.5 * DAY)
+    analysis.take([Event(analysis.t, "zero", {"roles": ["settlement"]})])
+    read(analysis, 0.6 * DAY)
+    assert "dial-rezeroed" in codes(analysis.document())
+    assert unpickled(pickled(analysis)).document() == analysis.document()
 
 
 def test_a_finished_step_is_timed_once_however_many_runs_there_are(monkeypatch):

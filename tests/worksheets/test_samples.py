@@ -123,6 +123,17 @@ def test_an_error_names_the_sheet_that_a_value_came_from():
         )
 
 
+def test_an_error_names_no_sheet_for_a_value_that_is_not_in_doubt():
+    test = with_sample_values(PERMEABILITY | {"limits": {"fines": "x"}}, results(with_fines(30)))
+    with pytest.raises(InputError, match="fines") as raised:
+        worked(test)
+    assert "is from" not in str(raised.value)
+
+    test["specimen"]["fines"], test["limits"] = "-1 %", {}
+    with pytest.raises(InputError, match="fines is from run 1"):
+        worked(test)
+
+
 def test_a_sand_cone_rests_only_on_a_proctor_that_still_stands():
     points, cone = (
         [(12, 1750), (14, 1800), (16, 1750)],

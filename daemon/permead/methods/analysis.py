@@ -8,6 +8,7 @@ from permead.methods.checksum import Checksum
 from permead.methods.findings import Finding
 from permead.methods.machine import Source
 from permead.methods.registry import METHODS, method_named
+from permead.methods.specimen import VoidRatioError
 from permead.records import Document, Entry, Event, Frame, Log, Rows
 from permead.results import Note, Result, State
 from permead.settings.apparatus import overlaid
@@ -106,9 +107,11 @@ def analyse(test: Table, log: Log | None = None) -> Result:
 def _with_origins(error: InputError, test: Table) -> InputError:
     """A value that the sample's other tests gave is not in the file that the user is shown."""
     origins = test.data.get("origins")
-    listed = origins.items() if isinstance(origins, dict) else ()
-    taken = [f"{key} is from {each}" for key, each in listed if key in str(error)]
-    return InputError("; ".join([str(error), *taken]), error.field)
+    table, _, key = (error.field or "").partition(".")
+    key = "specific_gravity" if isinstance(error, VoidRatioError) else key
+    if table in ("specimen", "test") and isinstance(origins, dict) and key in origins:
+        return InputError(f"{error}; {key} is from {origins[key]}", error.field)
+    return error
 
 
 def _with_settings(test: Document, settings: Document) -> Document:

@@ -91,7 +91,7 @@ def compare(results: Mapping[str, Result], void_ratio: float | None = None) -> C
     if len(used) < 2:
         reasons = "".join(f"; {row['name']} {row['reason']}" for row in rows if not row["used"])
         raise InputError(f"a comparison needs two or more results with a k{reasons}")
-    reference = tests[used[0]["name"]].get("reference_temperature_c", 20.0)
+    reference = tests[used[0]["name"]]["reference_temperature_c"]
     points = [_point(tests[row["name"]], reference) for row in used]
     for row, point in zip(used, points, strict=True):
         row["k_ref_m_s"] = math.exp(point.ln_k)
@@ -132,30 +132,31 @@ def _ln_k(relation: Relation, e: float) -> float:
 def _of_permeability(name: str, result: Result) -> PermeabilityResult:
     if not isinstance(result.get("method"), str) or not is_of(result, PERMEABILITY):
         raise InputError(f"{name} is not the result of a permeability test; leave it out")
-    return result
+    return PERMEABILITY.filled({"reference_temperature_c": 20.0, "verdict": "valid", **result})
 
 
 def _refuse_repeats(results: Mapping[str, PermeabilityResult]) -> None:
     """A run and its export, or two revisions, would pass for two specimens that agree."""
     seen: dict[str, str] = {}
     for name, document in results.items():
-        started, k = document.get("started"), document.get("k_ref_m_s")
-        own = (document.get("id"), started) if started else (k, document.get("specimen"))
-        identity = repr((own, document.get("rig")))
+        started: str | None = document.get("started")
+        k = document["k_ref_m_s"]
+        own = (document["id"], started) if started else (k, document["specimen"])
+        identity = repr((own, document["rig"]))
         if identity in seen and k:
             raise InputError(f"{name} is the same test as {seen[identity]}; give it once")
         seen[identity] = name
 
 
 def _specimen(name: str, document: PermeabilityResult) -> SpecimenRow:
-    specimen, sample = document.get("specimen"), document.get("sample")
-    e = specimen.get("void_ratio") if isinstance(specimen, dict) else None
-    labels, k = sample if isinstance(sample, dict) else {}, document.get("k_ref_m_s")
-    celsius, interval = document.get("reference_temperature_c", 20.0), document.get("ci95_m_s")
+    specimen, sample = document["specimen"], document["sample"]
+    e: float | None = specimen.get("void_ratio") if isinstance(specimen, dict) else None
+    labels, k = sample if isinstance(sample, dict) else {}, document["k_ref_m_s"]
+    celsius, interval = document["reference_temperature_c"], document["ci95_m_s"]
     reason = None
-    if document.get("state") == "running":
+    if document["state"] == "running":
         reason = "is still running"
-    elif k is None or document.get("verdict") == "invalid":
+    elif k is None or document["verdict"] == "invalid":
         reason = "has no valid k"
     elif e is None:
         fix = "give its [specimen] a dry_mass and specific_gravity, or a void_ratio"
@@ -174,7 +175,7 @@ def _specimen(name: str, document: PermeabilityResult) -> SpecimenRow:
         "k_ref_m_s": None if reason else k,
         "ci95_m_s": None if reason else interval,
         "own_reference_temperature_c": None if reason else celsius,
-        "verdict": str(document.get("verdict", "valid")),
+        "verdict": str(document["verdict"]),
         "used": reason is None,
         "reason": reason,
     }
@@ -187,11 +188,10 @@ def _is_between(value: object, low: float, high: float) -> bool:
 def _point(result: PermeabilityResult, reference: float) -> _Point:
     e, k = result["specimen"]["void_ratio"], result["k_ref_m_s"]
     assert e and k  # or it is left out
-    own = water.viscosity(result.get("reference_temperature_c", 20.0))
-    low, high = result.get("ci95_m_s") or (1.0, 1.0)
-    return _Point(
-        e, math.log(k * (own / water.viscosity(reference))), abs(math.log(high / low)) / 2
-    )
+    own = water.viscosity(result["reference_temperature_c"])
+    low, high = result["ci95_m_s"] or (1.0, 1.0)
+    ln_k = math.log(k * (own / water.viscosity(reference)))
+    return _Point(e, ln_k, abs(math.log(high / low)) / 2)
 
 
 def _relation(name: str, points: list[_Point]) -> Relation:

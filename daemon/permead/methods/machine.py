@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import NoReturn
+from enum import StrEnum
+from typing import NoReturn, Self
 
 from permead.errors import InputError
 from permead.records import Document, Event, Frame, Rows
@@ -45,6 +46,13 @@ def head_roles(roles: Collection[str]) -> tuple[str, ...]:
     if "head" in roles:
         return ("head", "barometer") if "barometer" in roles else ("head",)
     return ("head_upper", "head_lower") if "head_upper" in roles and "head_lower" in roles else ()
+
+
+class StateEnum(StrEnum):
+    """For a machine's state. Checkpoints refuse other enums as Python 3.11.2 pickles them."""
+
+    def __reduce_ex__(self, proto: object) -> tuple[type[Self], tuple[str]]:
+        return type(self), (self.value,)
 
 
 class Machine(ABC):

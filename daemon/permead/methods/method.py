@@ -1,8 +1,8 @@
 """What a method tells the rest of permead about itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from permead.datasheet import Report, Traces
 from permead.methods.ags import Group
@@ -22,6 +22,12 @@ class Family(Generic[R]):
     result: type[R]
     figure: Callable[[R], object] = bool
     """The main one. A result in which it is None does not stand for its sample."""
+
+    def filled(self, document: Mapping[str, object]) -> R:
+        """A result from a file, with None for each key that it should have and lacks."""
+        keys: Any = self.result
+        result: R = keys(dict.fromkeys(keys.__required_keys__), **document)
+        return result
 
 
 @dataclass(frozen=True, kw_only=True)

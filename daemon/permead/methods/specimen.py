@@ -7,6 +7,7 @@ from typing import NotRequired
 from typing_extensions import TypedDict
 
 from permead.datasheet import Fact, Facts, scaled
+from permead.errors import InputError
 from permead.physics.water import NOMINAL_DENSITY
 from permead.settings import kinds
 from permead.settings.keys import Keys, optional
@@ -17,6 +18,10 @@ _LIGHTEST = 20.0
 _GRAVITIES = (1, 8)
 """Of solids: from organic matter, which just sinks, to iron ore."""
 _SHARE = kinds.si("percentage", "not negative")
+
+
+class VoidRatioError(InputError):
+    """It points at the mass, but the specific gravity may as well be wrong."""
 
 
 class SoilKeys(Keys):
@@ -82,11 +87,13 @@ class Specimen:
                 "check the units of the mass, diameter and length",
             )
         if voids is not None and voids <= 0:
-            self.soil.fail(
-                key,
-                f"gives a negative void ratio ({voids:.3f}): more solids than fit; "
-                "check the mass, diameter, length and specific_gravity",
-            )
+            problem = f"gives a negative void ratio ({voids:.3f}): more solids than fit"
+            try:
+                self.soil.fail(
+                    key, f"{problem}; check the mass, diameter, length and specific_gravity"
+                )
+            except InputError as error:
+                raise VoidRatioError(str(error), error.field) from None
 
     @property
     def diameter(self) -> float:

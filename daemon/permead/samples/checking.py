@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 from permead.datasheet import shown
 from permead.errors import InputError
-from permead.methods.permeability.result import PERMEABILITY
+from permead.methods.permeability.result import PERMEABILITY, CouldBe
 from permead.methods.registry import METHODS, method_named
 from permead.methods.worksheets.results import (
     FIELD_DENSITY,
@@ -33,8 +32,7 @@ def checked(document: Document, name: str) -> Result:
     if key := next(_faults(own), None):
         fix = "give what `permead analyze --json` or `permead export --format json` wrote"
         raise InputError(f"{name}: {key} is missing, or is not as in a result; {fix}")
-    keys: Any = method_named(own["method"]).family.result
-    result: Result = keys(dict.fromkeys(keys.__required_keys__) | own)
+    result: Result = method_named(own["method"]).family.filled(own)
     return result
 
 
@@ -92,6 +90,8 @@ def _faults_of_figures(own: Document, family: object) -> Iterator[str]:
         unchecked = own.get("unchecked", [])
         if not isinstance(unchecked, list) or not all(map(_is_unchecked, unchecked)):
             yield "unchecked"
+        for each in unchecked:
+            each.setdefault("could_be", CouldBe.EITHER)
 
 
 def _not_numbers(table: object, where: str, *needed: str) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from permead.methods.method import Family, R
-from permead.methods.permeability.result import PERMEABILITY, PermeabilityResult
+from permead.methods.permeability.result import PERMEABILITY, CouldBe, PermeabilityResult
 from permead.methods.worksheets.grading import CLAY_MM
 from permead.methods.worksheets.results import (
     COMPACTION,
@@ -72,9 +72,9 @@ def _k(result: NamedResult[PermeabilityResult], sample: Sample) -> Iterator[Meas
     scale = water.viscosity(result.document["reference_temperature_c"]) / water.viscosity(20)
     interval = (ends[0] * scale, ends[1] * scale) if ends else None
     unchecked = [
-        Unchecked(each["check"], effect * (way != "higher"), effect * (way != "lower"))
+        Unchecked(each["check"], effect * (way != CouldBe.HIGHER), effect * (way != CouldBe.LOWER))
         for each in result.document.get("unchecked", ())
-        for effect, way in [(each["effect_pct"] / 100, each.get("could_be"))]
+        for effect, way in [(each["effect_pct"] / 100, each["could_be"])]
     ]
     yield Measured(k and k * scale, [result], interval, unchecked=unchecked)
 

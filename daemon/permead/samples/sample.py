@@ -10,6 +10,7 @@ from permead.errors import InputError, NotFoundError
 from permead.methods.apparatus.result import APPARATUS_CHECK
 from permead.methods.method import Family, R
 from permead.methods.registry import family_of, is_of
+from permead.methods.worksheets.results import was_opened
 from permead.results import Result, Verdict
 from permead.settings.table import suggest
 
@@ -47,7 +48,9 @@ class NamedResult(Generic[_R]):
 
     @property
     def counts(self) -> bool:
-        return self.has_ended and not self.document.get("abandoned")
+        own: Result = self.document
+        is_abandoned: bool = was_opened(own) and own.get("abandoned", False)
+        return self.has_ended and not is_abandoned
 
     def label(self, key: str) -> str:
         """From its [sample] table; empty where that is silent."""

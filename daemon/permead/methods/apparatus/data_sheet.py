@@ -79,7 +79,8 @@ def _measured(
 def _conditions(result: CheckResult) -> Facts:
     watched = result.get("watched_s")
     unit, size = time_unit(watched or 0.0)
-    room = "fitted" if result.get("temperature_fitted") else "allowed for in the limit"
+    is_fitted: bool = result.get("temperature_fitted", False)
+    room = "fitted" if is_fitted else "allowed for in the limit"
     rows = [
         Fact("Standpipe area", scaled(result["standpipe_area_m2"], 1e4), "cm²"),
         Fact("Water added", scaled(result.get("volume_m3"), 1e6), "mL"),

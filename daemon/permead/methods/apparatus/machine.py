@@ -40,9 +40,10 @@ def typed(measured: Measured, scale: float, unit: str) -> str:
 class Check(Machine):
     """`observe` names what the window shows. Only the table changes the phase."""
 
+    phase: Phase = Phase.WAITING
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.phase: str = Phase.WAITING.value
         self.channels = Channels(plan.units)
         self.window = Window()
         self.is_stopped = False
@@ -124,7 +125,7 @@ class Check(Machine):
         is_counting = share is not None and self.phase == Phase.MEASURING
         return {
             "check": guide.check,
-            "message": guide.messages.get(Phase(self.phase), "").format(**self.placeholders()),
+            "message": guide.messages.get(self.phase, "").format(**self.placeholders()),
             "head_m": self.channels.head.latest,
             "temperature_c": self.channels.celsius.latest,
             "progress": share if is_counting else None,
@@ -152,15 +153,15 @@ class Check(Machine):
 
     def _step(self, seen: Seen | None) -> None:
         transitions = TRANSITIONS[self.plan.procedure]
-        if seen is None or (Phase(self.phase), seen) not in transitions:
+        if seen is None or (self.phase, seen) not in transitions:
             return
-        phase = transitions[Phase(self.phase), seen]
+        phase = transitions[self.phase, seen]
         if seen in KEPT:
             self.stretches.append([self.watched.first[0], self.watched.last[0]])
             self.keep()
         self.window = Window()
         self.changes += phase != self.phase
-        self.phase, self.done = phase.value, phase is Phase.DONE
+        self.phase, self.done = phase, phase is Phase.DONE
 
 
 def too_few_readings(what: str) -> Finding:

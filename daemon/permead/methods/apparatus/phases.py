@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+from permead.methods.machine import StateEnum
 
-class Procedure(StrEnum):
+
+class Procedure(StateEnum):
     ZERO = "zero"
     STANDPIPE_LEAK = "standpipe-leak"
     BEAKER_LEAK = "beaker-leak"
@@ -14,7 +16,7 @@ class Procedure(StrEnum):
     EMPTY_CELL_FALL = "empty-cell-fall"
 
 
-class Phase(StrEnum):
+class Phase(StateEnum):
     WAITING = "waiting"
     MEASURING = "measuring"
     SETTLING = "settling"

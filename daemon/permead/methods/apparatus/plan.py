@@ -40,8 +40,7 @@ class Plan:
             file.fail("rig", f"is missing, and a check needs readings: {fix}")
         self.test, self.units, self.is_live = test, dict(source.units), source.is_rig
         area = area_of(test.standpipe_diameter, test.standpipe_area)
-        procedure = _procedure(check, area is not None, test, source)
-        self._procedure = procedure.value  # a checkpoint takes no enum
+        procedure = self.procedure = _procedure(check, area is not None, test, source)
         declared = keys_of(CheckKeys).items()
         used = [name for name, each in declared if procedure in each.more.get("only_in", Procedure)]
         for name in sorted(test.given().keys() - used):
@@ -57,10 +56,6 @@ class Plan:
         gains = {role: each.gain for role, each in source.accuracy_with(file.accuracy).items()}
         self.head_gain = gains.get("head", gains.get("head_upper", 0.0))
         self.outflow_gain = gains.get("outflow", 0.0)
-
-    @property
-    def procedure(self) -> Procedure:
-        return Procedure(self._procedure)
 
 
 def procedures_for(units: Mapping[str, str]) -> list[Procedure]:

@@ -6,7 +6,7 @@ A jump of the dial stays unclassified until what follows shows its cause: the di
 
 import math
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import auto
 from typing import NamedTuple
 
 from permead.methods.consolidation.increments import LoadIncrement, Point
@@ -14,6 +14,7 @@ from permead.methods.consolidation.jumps import SUDDEN, Gauge, Jump, JumpDetecto
 from permead.methods.consolidation.keys import MOST_STEPS
 from permead.methods.consolidation.plan import Plan
 from permead.methods.consolidation.tolerance import Tolerance
+from permead.methods.machine import StateEnum
 
 _CONFIRMS_WITHIN, _HANGING_TAKES = 600.0, 60.0
 """Seconds after a load in which `next` still means it, and further jumps are its other weights."""
@@ -43,7 +44,7 @@ _RISING_READINGS, _RISING_FOR = 3, 10
 """A load cell passes through other stresses on its way, for fewer readings and seconds."""
 
 
-class Cause(Enum):
+class Cause(StateEnum):
     """A zero or a knock is taken out of the readings. The others are left in."""
 
     ZERO = auto()

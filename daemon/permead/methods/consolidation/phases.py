@@ -6,8 +6,10 @@ that is not listed changes nothing.
 
 from enum import StrEnum
 
+from permead.methods.machine import StateEnum
 
-class Phase(StrEnum):
+
+class Phase(StateEnum):
     SEATING = "seating"
     LOADING = "loading"
     UNLOADING = "unloading"

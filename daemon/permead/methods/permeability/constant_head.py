@@ -268,6 +268,6 @@ METHOD = Method(
     data_sheet=data_sheet,
     ags=partial(ags_group, cell="CHP"),
     roles=("outflow", "inflow"),
-    apparatus_checks=(Effect.ZERO, "beaker-leak", "empty-cell"),
+    apparatus_checks=("zero", "beaker-leak", "empty-cell"),
     analysis_version=2,
 )

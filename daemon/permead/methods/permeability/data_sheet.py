@@ -132,9 +132,8 @@ def _viscosity_ratio(trial: TrialRow) -> float | None:
 
 
 def _use(trial: TrialRow) -> str:
-    if trial.get("in_progress"):
-        return "in progress"
-    return "yes" if trial["used"] else f"no: {trial['reason']}"
+    in_progress: bool = trial.get("in_progress", False)
+    return "in progress" if in_progress else "yes" if trial["used"] else f"no: {trial['reason']}"
 
 
 def _corrections(result: PermeabilityResult) -> Grid:

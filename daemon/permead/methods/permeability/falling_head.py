@@ -259,6 +259,6 @@ METHOD = Method(
     data_sheet=data_sheet,
     ags=partial(ags_group, cell="FHP"),
     roles=("head", "head_upper"),
-    apparatus_checks=(Effect.ZERO, "standpipe-leak", Effect.COMPLIANCE, "empty-cell"),
+    apparatus_checks=("zero", "standpipe-leak", "compliance", "empty-cell"),
     analysis_version=2,
 )

@@ -7,8 +7,10 @@ and a pair that is not listed changes nothing.
 from collections.abc import Iterable, Mapping
 from enum import StrEnum
 
+from permead.methods.machine import StateEnum
 
-class Phase(StrEnum):
+
+class Phase(StateEnum):
     WAITING = "waiting"
     SETTLING = "settling"
     COLLECTING = "collecting"

@@ -90,7 +90,7 @@ class Readings:
 
     def breaks(self, t: Floats) -> dict[Reason, Mask]:
         """By their reason, the intervals between these times across which no trial may go on."""
-        times = {Reason(why): np.array(at) for why, at in self.record.breaks.items()}
+        times = {why: np.array(at) for why, at in self.record.breaks.items()}
         return {why: overlapping(t, at, at) for why, at in times.items()}
 
     def unread(self, t: Floats, roles: set[str]) -> Mask:

@@ -35,8 +35,8 @@ class Record:
         self.is_live = False
         """A live run, or its export. It ends when it has enough, where a log is read to its end."""
         self.has_ended = self.timed_out = False
-        self.breaks: dict[str, list[float]] = {}
-        """Times across which no trial may go on, by their `Reason`. A checkpoint takes no enum."""
+        self.breaks: dict[Reason, list[float]] = {}
+        """Times across which no trial may go on."""
         self.tares: dict[str, list[float]] = {}
         self.restarts: list[float] = []
         self.refused_temperatures = 0
@@ -70,9 +70,9 @@ class Record:
         if kind == "restart":
             self.restarts.append(t)
             if not data.get("elapsed_known"):
-                self.breaks.setdefault(Reason.TIME_LOST.value, []).append(t)
+                self.breaks.setdefault(Reason.TIME_LOST, []).append(t)
         elif kind == "zero" and not roles.isdisjoint(HEAD_ROLES):
-            self.breaks.setdefault(Reason.ZEROED.value, []).append(t)
+            self.breaks.setdefault(Reason.ZEROED, []).append(t)
         elif kind in ("tare", "zero"):
             for role in roles:
                 self.tares.setdefault(role, []).append(t)

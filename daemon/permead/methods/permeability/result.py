@@ -5,12 +5,13 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
+from permead.methods.machine import StateEnum
 from permead.methods.method import Family
 from permead.methods.specimen import SpecimenRow
 from permead.results import Judged, Result
 
 
-class Reason(StrEnum):
+class Reason(StateEnum):
     """Why a trial ended, or is left out of k."""
 
     HEAD_MOVED = "the head moved"

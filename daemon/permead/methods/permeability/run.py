@@ -31,8 +31,9 @@ _LIVE_REFRESH = 0.005
 
 
 class Run(Machine):
+    phase: Phase = Phase.WAITING
+
     def __init__(self, plan: Plan, source: Source, method: type[Evaluation]) -> None:
-        self.phase: str = Phase.WAITING.value
         self._plan, self._source, self._method = plan, source, method
         self._record = Record(plan, source)
         self._advice, self._whole_trials = "", 0
@@ -122,17 +123,17 @@ class Run(Machine):
 
     def _observe(self, evaluation: Evaluation, t: float) -> None:
         seen = evaluation.observe()
-        phase = step(evaluation.transitions, Phase(self.phase), seen)
+        phase = step(evaluation.transitions, self.phase, seen)
         if phase is Phase.DONE and t >= self._earliest_end:
             self._end()
             return
         if phase is Phase.DONE:
-            phase = step(evaluation.transitions, Phase(self.phase), seen[:-1])
+            phase = step(evaluation.transitions, self.phase, seen[:-1])
         whole = sum(trial.is_whole for trial in evaluation.trials)
         if (phase, whole) != (self.phase, self._whole_trials):
             self.changes += 1
             self._shown = (-math.inf, {})
-        self.phase, self._advice, self._whole_trials = phase.value, ADVICE.get(seen[-1], ""), whole
+        self.phase, self._advice, self._whole_trials = phase, ADVICE.get(seen[-1], ""), whole
 
         share = _MORE_NEAR_END if whole >= self._plan.repeats else _MORE_ROWS
         self._due_at_rows = self._rows + min(1 + int(share * self._rows), _MOST_ROWS)

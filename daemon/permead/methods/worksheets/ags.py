@@ -90,10 +90,10 @@ def proctor(result: results.CompactionResult) -> Group:
         {
             "CMPT_TESN": str(number),
             "CMPT_MC": fixed(each["water_content_pct"], 1),
-            "CMPT_DDEN": each["dry_density_kg_m3"] / 1000,
+            "CMPT_DDEN": dry / 1000,
         }
         for number, each in enumerate(result["trials"], start=1)
-        if each.get("dry_density_kg_m3")
+        if (dry := each.get("dry_density_kg_m3"))
     ]
     conditions: Row = {"CMPG_PDEN": fixed(result["test"]["specific_gravity"], 2)}
     return Group("CMPG", conditions, figures, (), "CMPT", points)

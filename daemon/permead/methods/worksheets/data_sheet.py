@@ -136,7 +136,8 @@ def _grids(
 
 
 def _source(entry: Entry) -> str:
-    certificate = entry.get("certificate") and f"certificate {entry['certificate']}"
+    number: str | None = entry.get("certificate")
+    certificate = number and f"certificate {number}"
     return ", ".join(filter(None, (entry["instrument"], entry["identity"], certificate))) or "typed"
 
 

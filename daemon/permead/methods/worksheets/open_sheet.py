@@ -1,7 +1,7 @@
 """A sheet that is filled in over time, by events: `entry`, `rows`, and `finish` or `stop`."""
 
 import copy
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +12,7 @@ from permead.methods.machine import Machine
 from permead.methods.registry import method_named
 from permead.methods.worksheets.blank import add_rows
 from permead.methods.worksheets.keys import BLANK, Field, Row, is_blank, is_optional
-from permead.methods.worksheets.results import FieldRow, Filling, was_opened
+from permead.methods.worksheets.results import Edit, Entry, FieldRow, Filling, was_opened
 from permead.methods.worksheets.sheet import MOST_ROWS, Sheet
 from permead.records import Document, Event
 from permead.results import Result
@@ -39,7 +39,7 @@ class OpenSheet(Machine):
         self._keys = type(sheet)
         self._file = Table(copy.deepcopy(sheet.table.data), sheet.table.file)
         """Before any entry, but with the rows that were added."""
-        self._entries: list[Document] = []
+        self._entries: list[Entry] = []
         self._ended = self._abandoned = False
         self._result: Filling | None = None
         self._sound = sheet.table.data
@@ -47,7 +47,8 @@ class OpenSheet(Machine):
 
     def handle(self, event: Event) -> None:
         if event.kind == "entry":
-            self._entries.append(dict(event.data))
+            entry: Any = dict(event.data)  # `replaced` is added in the result
+            self._entries.append(entry)
         elif event.kind == "rows":
             add_rows(self._file.data, event.data["table"], event.data["count"])
         elif event.kind in ("finish", "stop"):
@@ -82,9 +83,9 @@ class OpenSheet(Machine):
         value = _with_unit(text.strip(), field)
         if not value and over is not None and not is_optional(field):
             value = BLANK
-        entry = {"field": path, "value": value or None, "over": over}
+        entry: Edit = {"field": path, "value": value or None, "over": over}
         self._sheet([*self._entries, entry])
-        return entry
+        return dict(entry)
 
     def one_more_row(self, name: str) -> Document:
         """The data of a `rows` event."""
@@ -100,14 +101,14 @@ class OpenSheet(Machine):
         self._sheet(self._entries).worked_out()
         return {}
 
-    def _standing(self, entries: list[Document]) -> dict[str, Document]:
+    def _standing(self, entries: Sequence[Edit]) -> dict[str, Edit]:
         return {
             each["field"]: each
             for each in entries
             if each["over"] == _holder(self._file.data, each["field"]).get(_key(each["field"]))
         }
 
-    def _sheet(self, entries: list[Document]) -> Sheet:
+    def _sheet(self, entries: Sequence[Edit]) -> Sheet:
         data = copy.deepcopy(self._file.data)
         data.setdefault("test", {})
         for path, entry in self._standing(entries).items():
@@ -136,7 +137,7 @@ class OpenSheet(Machine):
         origins = {
             key: each for key, each in sheet.origins.items() if f"test.{key}" not in standing
         }
-        entries: list[Any] = [
+        entries: list[Entry] = [
             each | {"replaced": standing.get(each["field"]) is not each} for each in self._entries
         ]
         return {
@@ -225,7 +226,7 @@ def _left_out(sheet: Sheet) -> Iterator[Finding]:
             )
 
 
-def _weighing_findings(entries: list[Document]) -> Iterator[Finding]:
+def _weighing_findings(entries: list[Entry]) -> Iterator[Finding]:
     weighed = [each for each in entries if each["instrument"]]
     for first, second in pairwise(weighed):
         if first["value"] == second["value"] and _key(second["field"]) != "retained":
@@ -235,6 +236,10 @@ def _weighing_findings(entries: list[Document]) -> Iterator[Finding]:
                 f"{first['field']} and then {second['field']} both weighed {first['value']}: the "
                 "first may have been left on the pan. Weigh again, or type it if it is right.",
             )
-    for name in sorted({each["instrument"] for each in weighed if each.get("overdue")}):
+    for name in sorted({str(each["instrument"]) for each in weighed if _was_overdue(each)}):
         message = f"The calibration of {name} was overdue when it was used. Have it checked."
         yield Finding("calibration-overdue", "warning", message)
+
+
+def _was_overdue(entry: Entry) -> bool:
+    return entry.get("overdue", False)

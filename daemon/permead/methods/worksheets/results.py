@@ -15,10 +15,13 @@ from permead.results import Judged, Result
 RowT = TypeVar("RowT", bound=Mapping[str, object])
 
 
-class Entry(TypedDict):
+class Edit(TypedDict):
     field: str
     value: str | None
     over: object
+
+
+class Entry(Edit):
     time: str
     instrument: str | None
     identity: str | None
