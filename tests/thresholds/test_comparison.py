@@ -71,7 +71,6 @@ def test_the_fields_interval_stops_growing_at_a_factor_of_half_a_billion():
     assert factor(0.9) == factor(2) == approx(4.85e8, rel=0.01)
 
 
-@holds("methods.comparison._SAME_K")
 def test_specimens_of_one_k_have_no_r2():
     def r2(squares):
         return compared((0.6, 1e-5), (0.7, 1e-5 * (1 + math.sqrt(2 * squares))))["relations"][0][

@@ -258,7 +258,6 @@ def test_a_second_bend_is_reported_if_it_is_half_as_sharp_and_gives_another_stre
 
 
 @holds(
-    "methods.consolidation.plots._IN_HOURS",
     "methods.consolidation.plots._SHOWN_T90S",
     "methods.consolidation.plots._FEWEST_SHOWN",
 )

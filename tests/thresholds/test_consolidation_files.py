@@ -35,7 +35,7 @@ def test_values_that_no_oedometer_has_are_refused():
     begins(is_no_lever, 900, 1100)
 
 
-@holds("methods.consolidation.plan._STATED_STRESS")
+@holds("methods.consolidation.plan.STATED_STRESS")
 def test_a_typed_stress_may_be_5_percent_and_half_a_kilopascal_from_the_listed_one():
     def differs(typed, listed):
         test = steps_of("void_ratio", [1], [typed])
@@ -107,7 +107,6 @@ def test_a_step_that_begins_near_zero_counts_from_zero():
     begins(lambda back: settlement([0, 1.0], [1 - back, 2 - back]) > 1.2, 0.23, 0.27)
 
 
-@holds("methods.consolidation.dial._MOST_STEPS_DO")
 def test_a_dial_that_was_zeroed_for_most_steps_was_in_a_doubtful_one_too():
     def is_zeroed(zeroed, carried):
         steps = [[0, 1], *([n + 1, n + 2] for n in range(carried)), *[[0, 0.1]] * zeroed]

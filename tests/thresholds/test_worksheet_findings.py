@@ -86,7 +86,6 @@ def test_a_peak_may_be_two_in_a_hundred_above_the_densest_point():
     assert begins_between("peak-between-points", *map(missing_the_peak_by, (0.016, 0.024)))
 
 
-@holds("methods.worksheets.proctor._POINTS_EACH_SIDE")
 def test_two_points_are_usual_on_each_side_of_the_optimum():
     points = [(10, 1650), (13, 1740), (15, 1730), (18, 1650)]
     assert begins_between("few-points", proctor(points), proctor(points[:3]))
@@ -156,7 +155,6 @@ def test_a_trial_may_be_off_the_flow_line_by_a_twentieth_of_the_liquid_limit():
     assert begins_between("trial-scatter", within, over)
 
 
-@holds("methods.worksheets.atterberg._FEWEST_CHECKED")
 def test_two_trials_cannot_check_each_other():
     assert begins_between("few-points", atterberg(FLOW), atterberg(FLOW[1:]))
 

@@ -67,7 +67,6 @@ def test_an_open_sheet_takes_two_thousand_entries():
         sheet.entry("trials.1.can", "22")
 
 
-@holds("methods.worksheets.open_sheet._BLANKS_NAMED")
 def test_an_unfinished_sheet_names_its_first_few_blanks():
     (finding,) = worked(blank_sheet("water-content"))["findings"]
     assert "trials.1.dry, trials.2.can and 2 more" in finding["message"]

@@ -35,24 +35,19 @@ def stated(sentence: str, value: Cell) -> Iterator[str]:
         yield sentence.format(value)
 
 
-def saturation(specimen: SpecimenRow) -> float | None:
-    """In %, as the specimen was weighed."""
-    water, gravity = specimen["water_content_pct"], specimen["specific_gravity"]
-    voids = specimen["void_ratio"]
-    return water * gravity / voids if water is not None and gravity and voids else None
-
-
-def cylinder(specimen: SpecimenRow, sample: dict[str, str], group: str, *names: str) -> Row:
-    """Groups have their own `names` for the diameter, length, water content and void ratio."""
-    diameter, length, water, voids = names
+def cylinder(specimen: SpecimenRow, sample: dict[str, str], group: str, names: str) -> Row:
+    """Each group `names` the diameter, length, water content, void ratio and saturation its way."""
+    diameter, length, water, voids, saturation = names.split()
+    w, gs, e = specimen["water_content_pct"], specimen["specific_gravity"], specimen["void_ratio"]
     values = {
         "COND": _CONDITIONS.get(sample.get("condition", "").strip().upper()),
         diameter: scaled(specimen["diameter_m"], 1000),
         length: scaled(specimen["length_m"], 1000),
-        water: fixed(specimen["water_content_pct"], 1),
+        water: fixed(w, 1),
         "BDEN": scaled(specimen["bulk_density_kg_m3"], 1e-3),
         "DDEN": scaled(specimen["dry_density_kg_m3"], 1e-3),
-        "PDEN": fixed(specimen["specific_gravity"], 2),
-        voids: specimen["void_ratio"],
+        "PDEN": fixed(gs, 2),
+        voids: e,
+        saturation: w * gs / e if w is not None and gs and e else None,
     }
     return {f"{group}_{name}": value for name, value in values.items()}

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from statistics import fmean, linear_regression
+from typing import NamedTuple
 
 from typing_extensions import TypedDict
 
@@ -28,8 +28,6 @@ _FIELD_K = (1e-20, 10)
 """In m/s. Beyond rock and rockfill: a relation that gives more or less is overstretched."""
 _WIDEST = 20.0
 """Half of an interval, in ln k. One so wide says nothing, and a wider one could overflow."""
-_SAME_K = 1e-20
-"""A sum of squares in ln k that is only the rounding of floats."""
 
 
 class SpecimenRow(TypedDict):
@@ -71,8 +69,7 @@ class Comparison(Judged):
     field: InField | None
 
 
-@dataclass(frozen=True)
-class _Point:
+class _Point(NamedTuple):
     e: float
     ln_k: float
     half_width: float
@@ -216,7 +213,7 @@ def _relation(name: str, points: list[_Point]) -> Relation:
     )
     misfit = sum((each.ln_k - _ln_k(relation, each.e)) ** 2 for each in points)
     mean = fmean(each.ln_k for each in points)
-    if (total := sum((each.ln_k - mean) ** 2 for each in points)) > _SAME_K:
+    if (total := sum((each.ln_k - mean) ** 2 for each in points)) > 1e-20:  # not rounding
         relation["r2"] = 1 - misfit / total
     if dof := _dof(name, points):
         relation["scatter_pct"] = 100 * math.sqrt(misfit / dof)

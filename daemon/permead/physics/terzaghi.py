@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from permead.signals.arrays import Floats
 
 T50, T90 = 0.197, 0.848
 """The time factors at half and at nine tenths of primary consolidation."""
@@ -20,7 +19,7 @@ _AS_GOOD, _AS_GOOD_VARIANCES = 0.3, 12
 """A fit is about as good while its squares are this share, or so many variances, above the best."""
 
 
-def degree(factor: Array) -> Array:
+def degree(factor: Floats) -> Floats:
     """The average degree of consolidation at these time factors, to 1e-6."""
     factor = np.maximum(factor, 0)
     first = np.exp(-(np.pi**2) / 4 * np.minimum(factor, 12))
@@ -29,7 +28,7 @@ def degree(factor: Array) -> Array:
     return np.where(factor < 0.12, np.sqrt(4 / np.pi * factor), late)
 
 
-def _creep(factor: Array, onset: float | Array, sharpness: float | Array) -> Array:
+def _creep(factor: Floats, onset: float | Floats, sharpness: float | Floats) -> Floats:
     return np.asarray(np.log10(1 + (np.maximum(factor, 0) / onset) ** sharpness) / sharpness)
 
 
@@ -46,12 +45,12 @@ class Fit(NamedTuple):
     misfit: float
     """Root mean square."""
 
-    def at(self, t: Array) -> Array:
+    def at(self, t: Floats) -> Floats:
         factor = t / self.scale
         return self.start + self.primary * degree(factor) + self.creep * _creep(factor, *self.shape)
 
 
-def fit_curve(t: Array, y: Array, near: Fit | None = None, creeps: bool = True) -> Fit:
+def fit_curve(t: Floats, y: Floats, near: Fit | None = None, creeps: bool = True) -> Fit:
     """Least squares on four or more rising times above zero. `near` shortens the search."""
     if near:
         shapes = np.array([near.shape])
@@ -82,8 +81,8 @@ def fit_curve(t: Array, y: Array, near: Fit | None = None, creeps: bool = True) 
 
 
 def _solve(
-    t: Array, y: Array, log_scales: Array, shapes: Array, creeps: bool
-) -> tuple[Array, Array, Array, Array]:
+    t: Floats, y: Floats, log_scales: Floats, shapes: Floats, creeps: bool
+) -> tuple[Floats, Floats, Floats, Floats]:
     """For each shape and scale: the sum of squares, and the three sizes, of which two are ≥ 0."""
     factor = t / np.exp(log_scales)[..., None]
     u = degree(factor)
@@ -105,7 +104,7 @@ def _solve(
     return (left * left).sum(axis=-1), y.mean() - primary * u_mean - creep * c_mean, primary, creep
 
 
-def inflow_share(age: Array) -> Array:
+def inflow_share(age: Floats) -> Floats:
     """Of the water that a specimen takes in at its inlet under a new head there, to four terms.
 
     `age` is the time over L²/(π²·cv).

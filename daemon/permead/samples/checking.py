@@ -7,11 +7,7 @@ from permead.datasheet import shown
 from permead.errors import InputError
 from permead.methods.permeability.result import PERMEABILITY, CouldBe
 from permead.methods.registry import METHODS, method_named
-from permead.methods.worksheets.results import (
-    FIELD_DENSITY,
-    PLASTICITY,
-    SEDIMENTATION,
-)
+from permead.methods.worksheets.results import FIELD_DENSITY, PLASTICITY, SEDIMENTATION
 from permead.physics import water
 from permead.records import Document
 from permead.results import Result

@@ -5,11 +5,7 @@ from collections.abc import Iterator
 
 from permead.methods.findings import Finding
 from permead.methods.worksheets.grading import FINES_MM, Curve
-from permead.methods.worksheets.results import (
-    Point,
-    SedimentationResult,
-    SievingResult,
-)
+from permead.methods.worksheets.results import Point, SedimentationResult, SievingResult
 from permead.samples.sample import NamedResult
 from permead.samples.uscs import Soil
 

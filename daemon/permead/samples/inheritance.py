@@ -8,12 +8,7 @@ from typing import Any, Generic
 from permead.methods.findings import Finding
 from permead.methods.method import Family, R
 from permead.methods.registry import METHODS, family_of, method_named
-from permead.methods.worksheets.results import (
-    COMPACTION,
-    SIEVING,
-    SPECIFIC_GRAVITY,
-    WATER_CONTENT,
-)
+from permead.methods.worksheets.results import COMPACTION, SIEVING, SPECIFIC_GRAVITY, WATER_CONTENT
 from permead.records import Document
 from permead.samples.sample import AnyResult, NamedResult, Sample, samples_of
 from permead.settings.keys import keys_of

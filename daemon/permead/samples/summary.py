@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, NotRequired, TypeVar
 from typing_extensions import TypedDict
 
 from permead.datasheet import Cell
-from permead.methods.consolidation.result import CONSOLIDATION
+from permead.methods.consolidation.result import CONSOLIDATION, Compressibility
 from permead.methods.findings import Finding, judged
 from permead.methods.method import Family
 from permead.methods.permeability.result import PERMEABILITY
@@ -62,12 +62,6 @@ class Conductivity(TypedDict):
     k_ref_m_s: float | None
     ci95_m_s: list[float] | None
     reference_temperature_c: float | None
-
-
-class Compressibility(TypedDict):
-    compression_index: float | None
-    recompression_index: float | None
-    preconsolidation_kpa: float | None
 
 
 class Clay(TypedDict):
@@ -131,7 +125,7 @@ def summarise(sample: Sample) -> Summary:
         **copy(Gravity, sample.best(SPECIFIC_GRAVITY)),
         **copy(Peak, sample.best(COMPACTION)),
         **take(*_conductivity(sample)),
-        **take(*_compressibility(sample)),
+        **copy(Compressibility, sample.best(CONSOLIDATION)),
         **copy(Limits, limits),
         **take(sieve or hydrometer, grading.curve.figures()),
         **take(hydrometer or sieve, Clay(clay_pct=grading.curve.finer_than(CLAY_MM))),
@@ -208,15 +202,6 @@ def _conductivity(sample: Sample) -> tuple[AnyResult | None, Conductivity]:
         "k_ref_m_s": best and best.document["k_ref_m_s"],
         "ci95_m_s": best and best.document["ci95_m_s"],
         "reference_temperature_c": best and best.document["reference_temperature_c"],
-    }
-
-
-def _compressibility(sample: Sample) -> tuple[AnyResult | None, Compressibility]:
-    best = sample.best(CONSOLIDATION)
-    return best, {
-        "compression_index": best and best.document["compression_index"],
-        "recompression_index": best and best.document["recompression_index"],
-        "preconsolidation_kpa": best and best.document["preconsolidation_kpa"],
     }
 
 

@@ -7,7 +7,6 @@ from permead.datasheet import (
     Column,
     Fact,
     Facts,
-    Grid,
     Layout,
     Plot,
     Report,
@@ -23,20 +22,23 @@ from permead.methods.apparatus.result import CheckResult, EmptyCellRow
 from permead.settings.table import toml_value
 
 _ROLES = ("head", "head_upper", "head_lower", "barometer", "outflow", "temperature")
+_FLOWS: Layout[EmptyCellRow] = [
+    (Column("Flow", "mL/s", ".4g"), lambda row: 1e6 * row["flow_m3_s"]),
+    (Column("Flow, ±", "mL/s", ".2g"), lambda row: 1e6 * row["flow_limit_m3_s"]),
+    (Column("Head lost", "mm", ".1f"), lambda row: 1e3 * row["head_m"]),
+    (Column("Head lost, ±", "mm", ".1f"), lambda row: 1e3 * row["head_limit_m"]),
+    (Column("Measured at", "°C", ".1f"), lambda row: row["temperature_c"]),
+]
 
 
 def data_sheet(result: CheckResult, traces: Traces) -> Report:
     title = f"Check of the apparatus: {GUIDES[Procedure(result['procedure'])].title.lower()}"
-    entry = result["entry"] if result["verdict"] == "valid" else None
-    headline = [*_figures(result), Fact("Under [apparatus]", as_toml(entry) if entry else None)]
-    sections: list[Facts | Grid] = [_conditions(result), _flows(result)]
+    entry = (result["entry"] if result["verdict"] == "valid" else None) or {}
+    typed = "".join(f"{key} = {toml_value(value)}" for key, value in entry.items())
+    headline = [*_figures(result), Fact("Under [apparatus]", typed or None)]
+    flows = grid_of("Flows, corrected to 20 °C", _FLOWS, result.get("empty_cell", ()))
     plots = [*_loss(result), *_readings(result, traces)]
-    return Report(title, Facts("Result", headline), sections, plots=plots)
-
-
-def as_toml(entry: dict[str, object]) -> str:
-    ((key, value),) = entry.items()
-    return f"{key} = {toml_value(value)}"
+    return Report(title, Facts("Result", headline), [_conditions(result), flows], plots=plots)
 
 
 def value_words(value: object) -> str:
@@ -89,17 +91,6 @@ def _conditions(result: CheckResult) -> Facts:
         Fact("The room's temperature", room if watched else None),
     ]
     return Facts("Conditions", rows)
-
-
-def _flows(result: CheckResult) -> Grid:
-    layout: Layout[EmptyCellRow] = [
-        (Column("Flow", "mL/s", ".4g"), lambda row: 1e6 * row["flow_m3_s"]),
-        (Column("Flow, ±", "mL/s", ".2g"), lambda row: 1e6 * row["flow_limit_m3_s"]),
-        (Column("Head lost", "mm", ".1f"), lambda row: 1e3 * row["head_m"]),
-        (Column("Head lost, ±", "mm", ".1f"), lambda row: 1e3 * row["head_limit_m"]),
-        (Column("Measured at", "°C", ".1f"), lambda row: row["temperature_c"]),
-    ]
-    return grid_of("Flows, corrected to 20 °C", layout, result.get("empty_cell", ()))
 
 
 def _loss(result: CheckResult) -> Iterator[Plot]:

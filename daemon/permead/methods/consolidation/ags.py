@@ -1,19 +1,14 @@
 """An oedometer test's groups in an AGS file."""
 
 from permead.datasheet import scaled
-from permead.methods.ags import Group, Row, cylinder, saturation, stated
+from permead.methods.ags import Group, Row, cylinder, stated
 from permead.methods.consolidation.data_sheet import cv_log_m2_yr, cv_root_m2_yr
-from permead.methods.consolidation.result import (
-    ConsolidationResult,
-    StepRow,
-)
+from permead.methods.consolidation.result import ConsolidationResult, StepRow
 
 
 def ags_group(result: ConsolidationResult) -> Group:
-    conditions = cylinder(
-        result["specimen"], result["sample"], "CONG", "SDIA", "HIGT", "MCI", "IVR"
-    ) | {
-        "CONG_SATR": saturation(result["specimen"]),
+    conditions: Row = {
+        **cylinder(result["specimen"], result["sample"], "CONG", "SDIA HIGT MCI IVR SATR"),
         "CONG_TYPE": "OEDOMETER",
         "CONG_CORR": "Y" if result["deflection_corrected"] else "N",
     }

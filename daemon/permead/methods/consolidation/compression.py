@@ -10,7 +10,7 @@ import numpy as np
 from permead.methods.consolidation.keys import Picks
 from permead.methods.consolidation.result import Casagrande, Compression, StressRange
 from permead.methods.findings import Finding
-from permead.physics.terzaghi import Array
+from permead.signals.arrays import Floats
 
 _SAME_STRESS, _PICKED_STRESS = 0.001, 0.02
 """Shares within which a stress is a reloading to an earlier one, and is meant by a pick."""
@@ -98,7 +98,7 @@ def _rebound(
     return None
 
 
-def _kinks(x: Array, e: Array, virgin: _Virgin) -> list[Finding]:
+def _kinks(x: Floats, e: Floats, virgin: _Virgin) -> list[Finding]:
     """One wrong void ratio steepens the curve on one side of it, and flattens it on the other."""
     slopes = -np.diff(e) / np.diff(x)
     for n in (virgin.first - 1, virgin.last):
@@ -115,7 +115,7 @@ def _kinks(x: Array, e: Array, virgin: _Virgin) -> list[Finding]:
     return []
 
 
-def _virgin(x: Array, e: Array, picks: Picks, findings: list[Finding]) -> _Virgin | None:
+def _virgin(x: Floats, e: Floats, picks: Picks, findings: list[Finding]) -> _Virgin | None:
     """The steepest stretch of first loading, with the neighbours that go on at its slope."""
 
     def line(first: int, last: int) -> _Virgin:
@@ -153,7 +153,7 @@ def _virgin(x: Array, e: Array, picks: Picks, findings: list[Finding]) -> _Virgi
 
 
 def _casagrande(
-    x: Array, e: Array, virgin: _Virgin, picks: Picks, findings: list[Finding]
+    x: Floats, e: Floats, virgin: _Virgin, picks: Picks, findings: list[Finding]
 ) -> Casagrande | None:
     slopes = -np.diff(e) / np.diff(x)
     if picks.bend:
@@ -194,7 +194,7 @@ def _casagrande(
     return drawn
 
 
-def _construction(x: Array, e: Array, virgin: _Virgin, bend: float) -> Casagrande | None:
+def _construction(x: Floats, e: Floats, virgin: _Virgin, bend: float) -> Casagrande | None:
     """The bisector of the tangent and the horizontal at the bend meets the virgin line."""
     void_ratio, tangent = _smooth(x, e, bend)
     bisector = math.tan(math.atan(-tangent) / 2)
@@ -213,7 +213,7 @@ def _construction(x: Array, e: Array, virgin: _Virgin, bend: float) -> Casagrand
     }
 
 
-def _smooth(x: Array, e: Array, at: float) -> tuple[float, float]:
+def _smooth(x: Floats, e: Floats, at: float) -> tuple[float, float]:
     """The value and slope of a cubic through the points, with each point's central slope."""
     tangents = np.gradient(e, x)
     n = min(int(np.searchsorted(x, at, "right")), len(x) - 1) - 1

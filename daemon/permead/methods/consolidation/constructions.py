@@ -6,11 +6,10 @@ The fitted theory only says which readings to lay the ruler on. Times are in s, 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from permead.methods.consolidation.curve import Curve
 from permead.methods.consolidation.keys import StepPicks
-from permead.physics.terzaghi import Array
+from permead.signals.arrays import Floats, Ints
 
 _STRAIGHT = (0.018, 0.22)
 """Time factors: from 15 % of consolidation, past the bedding, to 53 %, where the curve begins."""
@@ -114,7 +113,7 @@ def log_time(curve: Curve, picks: StepPicks) -> LogTime:
     return LogTime(t50, float(10**log_t100), d0, d100, steepest, tail)
 
 
-def straight_part(curve: Curve, picks: StepPicks) -> NDArray[np.intp]:
+def straight_part(curve: Curve, picks: StepPicks) -> Ints:
     """The indices of the readings on the early line."""
     low, high = (each * curve.fit.scale for each in _STRAIGHT)
     for first, last in ((low, high), (0, high), (0, _NEARLY_STRAIGHT * curve.fit.scale)):
@@ -144,13 +143,13 @@ def secondary_line(curve: Curve, picks: StepPicks) -> Line:
     raise CannotTellError("no-end-of-primary", reason)
 
 
-def _line(t: Array, x: Array, y: Array) -> Line:
+def _line(t: Floats, x: Floats, y: Floats) -> Line:
     across = x - x.mean()
     slope = float(across @ y / (across @ across))
     return Line(slope, float(y.mean() - slope * x.mean()), float(t[0]), float(t[-1]))
 
 
-def _crossing(t: Array, above: Array) -> float | None:
+def _crossing(t: Floats, above: Floats) -> float | None:
     """Where `above` turns positive for good; the middle, where noise makes it turn many times."""
     rises = np.flatnonzero((above[:-1] < 0) & (above[1:] >= 0))
     if not len(rises) or above[-1] < 0:

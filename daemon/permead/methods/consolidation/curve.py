@@ -8,7 +8,8 @@ import numpy as np
 
 from permead.methods.consolidation.increments import Point
 from permead.methods.consolidation.tolerance import Tolerance
-from permead.physics.terzaghi import Array, Fit
+from permead.physics.terzaghi import Fit
+from permead.signals.arrays import Floats
 
 _SMOOTHING = 0.12
 """In ln t. Readings further apart than a hand takes them are left as they are."""
@@ -40,16 +41,16 @@ class Readings(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    t: Array
-    y: Array
+    t: Floats
+    y: Floats
     fit: Fit
 
-    def at(self, t: Array) -> Array:
+    def at(self, t: Floats) -> Floats:
         """Through the readings, and between them in the shape of the theory: a French curve."""
         return np.asarray(self.fit.at(t) + np.interp(np.log(t), np.log(self.t), self._residuals))
 
     @cached_property
-    def _residuals(self) -> Array:
+    def _residuals(self) -> Floats:
         x = np.log(self.t)
         weights = np.exp(-0.5 * ((x[:, None] - x) / _SMOOTHING) ** 2)
         return np.asarray(weights @ (self.y - self.fit.at(self.t)) / weights.sum(axis=1))
@@ -64,7 +65,7 @@ def is_creep(fit: Fit) -> bool:
     return fit.primary < _CLEAR_PRIMARY * fit.creep
 
 
-def scatter(curve: Curve, counts: Array) -> Array:
+def scatter(curve: Curve, counts: Floats) -> Floats:
     """The standard deviation of each point, from how it stands out from its two neighbours."""
     off = curve.y - curve.fit.at(curve.t)
     kinks = np.abs(off[1:-1] - (off[:-2] + off[2:]) / 2) / np.sqrt(1.5)
@@ -75,7 +76,7 @@ def scatter(curve: Curve, counts: Array) -> Array:
     return np.asarray(np.maximum(spent * single / np.sqrt(counts), _typical(kinks[~is_single])))
 
 
-def _typical(sizes: Array) -> float:
+def _typical(sizes: Floats) -> float:
     """A root mean square that one wild value does not spoil."""
     if not len(sizes):
         return 0.0
@@ -83,7 +84,7 @@ def _typical(sizes: Array) -> float:
     return float(np.sqrt(np.mean(clipped**2)))
 
 
-def misread(y: Array, resolution: float) -> list[int]:
+def misread(y: Floats, resolution: float) -> list[int]:
     """Readings far outside their neighbours, which agree with the readings beyond them."""
     if len(y) < FEWEST_READINGS:
         return []

@@ -13,8 +13,6 @@ from permead.methods.findings import Finding
 
 _FIRST_VOTE, _GREATEST_VOTE = 0.01, 3
 """The first step, in which a clay may swell, only breaks a tie. None outvotes 3 usual steps."""
-_MOST_STEPS_DO = 0.5
-"""The share of the steps from which a way of reading the dial is the rule."""
 _APART = Tolerance(share=0.1, noises=5)
 """Of a step's movement, and noise thresholds: a dial creeps by less between steps. Empirical."""
 _IMMEDIATE, _IMMEDIATE_FROM_ZERO, _IMMEDIATE_STRAIN = 1.5, 3, 0.25
@@ -71,9 +69,8 @@ def measure(
     if seating and seating.last:
         measured.seating = sign * (seating.last.value - opening)
     rezeroed = []
-    is_usual = _is_usually_zeroed(
-        plan, increments, opening, [sign * way for way in ways], threshold
-    )
+    headings = [sign * way for way in ways]
+    is_usual = _is_usually_zeroed(plan, increments, opening, headings, threshold)
     is_read_unloaded = _is_read_unloaded(increments, opening, threshold)
     for number, (increment, way) in enumerate(zip(increments, ways, strict=True), start=1):
         points = increment.points()
@@ -153,7 +150,7 @@ def _is_usually_zeroed(
         for each, heading in zip(increments[1:], headings[1:], strict=True)
         if each.before
     ]
-    return sum(zeroed) > _MOST_STEPS_DO * len(zeroed)
+    return sum(zeroed) > len(zeroed) / 2
 
 
 def _is_read_unloaded(
@@ -165,7 +162,7 @@ def _is_read_unloaded(
         for each in increments[1:]
         if each.before and _opens_at_zero(each)
     ]
-    return bool(agrees) and sum(agrees) >= _MOST_STEPS_DO * len(agrees)
+    return bool(agrees) and sum(agrees) >= len(agrees) / 2
 
 
 def _opens_at_zero(increment: LoadIncrement) -> bool:

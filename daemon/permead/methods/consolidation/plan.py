@@ -21,7 +21,7 @@ _USUAL_DURATION = 86400.0
 """Where none is given: loads are changed once a day."""
 _HEIGHTS, _GREATEST_LEVER = (1e-3, 1), 1000
 """m, and to 1. No oedometer is beyond these, so a unit is wrong."""
-_STATED_STRESS = Tolerance(share=0.05, fixed=0.5)
+STATED_STRESS = Tolerance(share=0.05, fixed=0.5)
 """A stress from weights on a lever, or from a load cell, is seldom the round one that is listed."""
 _DEFLECTIONS_REACH = 0.98
 """Of the greatest stress. A table may end at a round stress just below it."""
@@ -92,10 +92,6 @@ class Plan:
                 fix = "give the whole load of each step, not what is added"
                 test.fail(test.listing, f"step {number} is the same as the one before; {fix}")
         return stresses
-
-
-def stress_tolerance(stated: float) -> float:
-    return _STATED_STRESS.total(stated)
 
 
 def _specimen(keys: SpecimenKeys, needs_height: bool) -> RingSpecimen:

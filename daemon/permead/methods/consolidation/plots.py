@@ -12,8 +12,6 @@ from permead.methods.consolidation.result import (
 )
 
 _SETTLEMENT = Axis("Settlement", "mm", inverted=True)
-_IN_HOURS = 7200
-"""Seconds of readings from which their axis has at least two whole hours to mark."""
 _SHOWN_T90S, _FEWEST_SHOWN = 5, 5
 """Root time is drawn to this many t90: hours of creep would squeeze it into a corner."""
 
@@ -21,7 +19,7 @@ _SHOWN_T90S, _FEWEST_SHOWN = 5, 5
 def plots_of(result: ConsolidationResult, traces: Traces) -> list[Plot]:
     plots = [*_compression(result), *_permeability(result)]
     if dial := traces.get("settlement"):
-        unit, size = ("h", 3600) if dial.x[-1] > _IN_HOURS else ("s", 1)
+        unit, size = ("h", 3600) if dial.x[-1] > 2 * 3600 else ("s", 1)
         series = Series("Dial", [t / size for t in dial.x], dial.y)
         y = Axis("Dial", "mm", inverted=result["dial"] != "down")
         plots.append(Plot("Readings", Axis("Time", unit, is_time=True), y, [series]))

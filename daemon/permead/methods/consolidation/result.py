@@ -104,10 +104,13 @@ class Casagrande(TypedDict):
     picked: bool
 
 
-class Compression(TypedDict):
+class Compressibility(TypedDict):
     compression_index: float | None
     recompression_index: float | None
     preconsolidation_kpa: float | None
+
+
+class Compression(Compressibility):
     virgin_line: VirginLine | None
     rebound_line: StressRange | None
     casagrande: Casagrande | None
@@ -137,9 +140,7 @@ class ConsolidationResult(Figures, Result):
     pass
 
 
-CONSOLIDATION = Family(
-    "consolidation", ConsolidationResult, lambda result: result["compression_index"]
-)
+CONSOLIDATION = Family("consolidation", ConsolidationResult, lambda r: r["compression_index"])
 
 
 def permeability_points(steps: list[StepRow]) -> tuple[list[float], list[float]]:

@@ -17,7 +17,7 @@ from permead.methods.consolidation.keys import (
     TestKeys,
     dial_reading,
 )
-from permead.methods.consolidation.plan import Plan, stress_tolerance
+from permead.methods.consolidation.plan import STATED_STRESS, Plan
 from permead.methods.consolidation.result import Figures
 from permead.methods.consolidation.summary import summarise
 from permead.methods.consolidation.timing import Timings
@@ -95,7 +95,7 @@ def _stress(plan: Plan, row: StepKeys, index: int) -> float:
 def _check_listed(plan: Plan, typed: list[float]) -> None:
     """A sheet may begin with a row at no stress, which a list cannot."""
     for planned, stress in zip(plan.stresses, typed[typed[0] == 0 :], strict=False):
-        if abs(stress - planned) > stress_tolerance(planned):
+        if abs(stress - planned) > STATED_STRESS.total(planned):
             problem = f"have {planned:.4g} kPa where [[steps]] has {stress:.4g} kPa"
             plan.test.fail(plan.test.listing, f"{problem}; correct one")
 
@@ -127,9 +127,8 @@ def _from_dial(plan: Plan, rows: list[StepKeys], stresses: list[float]) -> Measu
         plan.dial_start = increments[0].points()[0].value
     doubts: list[Finding] = []
     if not rows[0].readings and plan.dial_start is None:
-        plan.dial_start, doubts = _dial_start(
-            plan, [each.points()[-1].value for each in increments]
-        )
+        finals = [each.points()[-1].value for each in increments]
+        plan.dial_start, doubts = _dial_start(plan, finals)
     threshold = NOISE_THRESHOLD.largest(division=gauge.resolution)
     measured = measure(plan, None, increments, gauge.resolution, threshold)
     measured.steps = [

@@ -8,7 +8,7 @@ from permead.methods.consolidation.gaps import Gaps, place_of
 from permead.methods.consolidation.increments import LoadIncrement
 from permead.methods.consolidation.keys import MOST_STEPS
 from permead.methods.consolidation.loads import MOVING, Cause, LoadDetector, Shift
-from permead.methods.consolidation.plan import Plan, stress_tolerance
+from permead.methods.consolidation.plan import STATED_STRESS, Plan
 from permead.methods.findings import Finding
 from permead.results import Severity
 
@@ -58,7 +58,8 @@ def _has_seating(plan: Plan, loads: LoadDetector, is_over: bool) -> bool:
     moved = abs(first.movement())
     is_still = moved <= MOVING * loads.gauge.threshold and count > 1
     if first.stress is not None:
-        if first.stress <= plan.test.seating_stress + stress_tolerance(plan.test.seating_stress):
+        seating = plan.test.seating_stress
+        if first.stress <= seating + STATED_STRESS.total(seating):
             return True
         if plan.stresses:
             return first.stress < _SEATING_STRESS * plan.stresses[0] and count > 1
@@ -110,7 +111,7 @@ def _against_plan(
         yield Finding("unplanned-load", "error", message)
     elif loads.reads_stress and planned:
         pairs = enumerate(zip(found, planned, strict=False), start=1)
-        if wrong := [n for n, (a, b) in pairs if abs((a or 0) - b) > stress_tolerance(b)]:
+        if wrong := [n for n, (a, b) in pairs if abs((a or 0) - b) > STATED_STRESS.total(b)]:
             message = (
                 f"Step {wrong[0]} was read as {found[wrong[0] - 1] or 0:.4g} kPa, "
                 f"which is used, but planned as {planned[wrong[0] - 1]:.4g} kPa. Check "

@@ -26,7 +26,8 @@ from permead.methods.consolidation.keys import NO_PICKS, StepPicks
 from permead.methods.consolidation.result import Construction
 from permead.methods.consolidation.tolerance import Tolerance
 from permead.methods.consolidation.zero_time import Zero, find_zero
-from permead.physics.terzaghi import T50, T90, Array, degree, fit_curve
+from permead.physics.terzaghi import T50, T90, degree, fit_curve
+from permead.signals.arrays import Floats
 
 _TOO_FAST = "the settlement was mostly over by the first reading, as in a sand or a silt"
 _MOVED_FAR = 0.5
@@ -56,8 +57,8 @@ _GREATEST_ERROR = 0.3
 @dataclass
 class Timing:
     zero: Zero
-    t: Array
-    y: Array
+    t: Floats
+    y: Floats
     curve: Curve | None = None
     """Where the readings follow the theory."""
     root: RootTime | None = None
@@ -130,7 +131,7 @@ def _real_cause(refusal: Refusal, timing: Timing) -> Refusal:
     return Refusal("no-straight-part", reason)
 
 
-def _construct(timing: Timing, counts: Array, resolution: float, picks: StepPicks) -> None:
+def _construct(timing: Timing, counts: Floats, resolution: float, picks: StepPicks) -> None:
     t, y = timing.t, timing.y
     if len(t) < FEWEST_READINGS:
         raise CannotTellError("too-few-readings", f"only {len(t)} readings follow the load")
@@ -173,7 +174,7 @@ def _construct(timing: Timing, counts: Array, resolution: float, picks: StepPick
         timing.refusals["log"] = cause.refusal
 
 
-def _stuck_at(t: Array, y: Array, sigma: float) -> float | None:
+def _stuck_at(t: Floats, y: Floats, sigma: float) -> float | None:
     """When the dial froze although the readings before promised much more settlement."""
     moving = np.flatnonzero(np.abs(y - y[-1]) > _STILL * sigma)
     count = int(moving[-1]) + 1 if len(moving) else 0
@@ -185,7 +186,7 @@ def _stuck_at(t: Array, y: Array, sigma: float) -> float | None:
     return float(t[count]) if is_sure and promised > _STUCK_SHORT_BY.total(seen, sigma) else None
 
 
-def _check_shape(curve: Curve, noise: Array, sigma: float) -> None:
+def _check_shape(curve: Curve, noise: Floats, sigma: float) -> None:
     fit, seen = curve.fit, float(np.ptp(curve.y))
     if is_creep(fit) or fit.primary <= 0:
         if curve.y[0] > _MOSTLY_OVER * curve.y[-1]:
@@ -229,7 +230,7 @@ def _tail_error(curve: Curve, log: LogTime, sigma: float) -> float:
     return float(2 * size * lever / (log.d100 - log.d0))
 
 
-def _copies(curve: Curve, noise: Array, resolution: float, zero_error: float) -> list[Curve]:
+def _copies(curve: Curve, noise: Floats, resolution: float, zero_error: float) -> list[Curve]:
     """The fitted curve read again and again by the same gauge, at the same times."""
     random = np.random.Generator(np.random.PCG64(0))
     is_stepped = resolution > 0 and np.median(noise) < _FINE_NOISE * resolution

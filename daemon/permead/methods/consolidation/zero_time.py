@@ -6,7 +6,8 @@ import numpy as np
 
 from permead.methods.consolidation.curve import FEWEST_READINGS
 from permead.methods.consolidation.tolerance import Tolerance
-from permead.physics.terzaghi import Array, Fit, degree, fit_curve
+from permead.physics.terzaghi import Fit, degree, fit_curve
+from permead.signals.arrays import Floats
 
 _MOVED, _FIRST_READINGS = Tolerance(share=0.03, divisions=2.5, noises=8), 12
 """The dial has surely moved. The noise is how far the first readings go back. Empirical."""
@@ -28,7 +29,7 @@ class Zero(NamedTuple):
     """From the time that was stated, where the readings rule that one out."""
 
 
-def find_zero(t: Array, y: Array, stated: tuple[float, ...], resolution: float) -> Zero:
+def find_zero(t: Floats, y: Floats, stated: tuple[float, ...], resolution: float) -> Zero:
     """`y` is 0 under the load before. A stated time stands unless the readings speak against it."""
     jitter = float(np.median(np.maximum(0, -np.diff(y[:_FIRST_READINGS])))) if len(y) > 1 else 0.0
     is_moved = y > _MOVED.largest(y.max(), jitter, resolution)
@@ -66,7 +67,7 @@ def find_zero(t: Array, y: Array, stated: tuple[float, ...], resolution: float) 
     return zero
 
 
-def _squares(t: Array, y: Array, zeros: Array, fit: Fit, fitted_from: float) -> Array:
+def _squares(t: Floats, y: Floats, zeros: Floats, fit: Fit, fitted_from: float) -> Floats:
     """For each zero: readings before it should be 0, and those after it on Terzaghi's curve."""
     creep = fit._replace(start=0.0, primary=0.0).at(t - fitted_from)
     since = t - zeros[:, None]
@@ -82,7 +83,7 @@ def _squares(t: Array, y: Array, zeros: Array, fit: Fit, fitted_from: float) -> 
     return np.asarray(np.maximum(0, (rise**2).sum(axis=1) - explained.max(axis=0)) + before)
 
 
-def _likeliest(times: Array, stated: Array, squares: Array, floor: float, count: int) -> Zero:
+def _likeliest(times: Floats, stated: Floats, squares: Floats, floor: float, count: int) -> Zero:
     freedom = max(1, count - FEWEST_READINGS)
     least = max(float(squares.min()), floor)
     free, of_stated = squares[: len(times)], squares[len(times) :]

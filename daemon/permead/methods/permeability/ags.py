@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from permead.methods.ags import Group, Row, cylinder, saturation, stated
+from permead.methods.ags import Group, Row, cylinder, stated
 from permead.methods.permeability.result import PermeabilityResult
 
 
@@ -11,18 +11,15 @@ def ags_group(result: PermeabilityResult, cell: str) -> Group:
     method, apparatus = result["method"].replace("-", " "), result["apparatus"]
     gradients = [each["gradient"] for each in result["trials"] if each["used"] and each["gradient"]]
     plates = apparatus["plate_conductivity_m_s"] and "Corrected for the porous plates"
-    conditions = cylinder(
-        result["specimen"], result["sample"], "PTST", "DIAM", "LEN", "MC", "VOID"
-    ) | {
+    conditions: Row = {
+        **cylinder(result["specimen"], result["sample"], "PTST", "DIAM LEN MC VOID ISAT"),
         "PTST_HYGR": fmean(gradients) if gradients else None,
-        "PTST_ISAT": saturation(result["specimen"]),
         "PTST_TEMP": result["temperature_c"],
         "PTST_TYPE": method.upper(),
         "PTST_CELL": cell,
         "PTST_LOSS": plates or None,
     }
-    figures: Row = {"PTST_K": result["k_ref_m_s"]}
-    return Group("PTST", conditions, figures, list(_about_k(result)))
+    return Group("PTST", conditions, {"PTST_K": result["k_ref_m_s"]}, list(_about_k(result)))
 
 
 def _about_k(result: PermeabilityResult) -> Iterator[str]:

@@ -239,11 +239,8 @@ def _non_darcy(measurement: Measurement, laminar: float | None) -> Iterator[Find
 def _imbalance(plan: Plan, estimate: BestEstimate) -> Iterator[Finding]:
     if not estimate.ends:
         return
-    inflow, outflow, limit = (
-        estimate.ends["inflow"],
-        estimate.ends["outflow"],
-        plan.limits.flow_balance,
-    )
+    inflow, outflow = estimate.ends["inflow"], estimate.ends["outflow"]
+    limit = plan.limits.flow_balance
     supplied = max(inflow.value, inflow.margin(), LEAST_END)  # at least its own noise
     ratio = outflow.value / supplied
     errors = [(outflow.error / supplied, outflow.dof), (inflow.error / supplied, inflow.dof)]

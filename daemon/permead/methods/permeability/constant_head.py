@@ -196,12 +196,9 @@ class ConstantHead(Evaluation):
                 return TrialEnd(in_progress=True)
             if self.is_adaptive and not self.record.is_live:
                 return WHOLE
-            is_spoiled = ending == Reason.HEAD_MOVED and self.plan.is_fixed
-            return (
-                TrialEnd(spoiled=ending)
-                if is_spoiled
-                else TrialEnd(cut_short=ending or Reason.READINGS_ENDED)
-            )
+            if ending == Reason.HEAD_MOVED and self.plan.is_fixed:
+                return TrialEnd(spoiled=ending)
+            return TrialEnd(cut_short=ending or Reason.READINGS_ENDED)
 
         ends = self.ends_at_target if self.is_adaptive else self._fixed_ends
         lasts = [last(each) for each in balance.endings]

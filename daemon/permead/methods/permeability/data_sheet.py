@@ -1,17 +1,6 @@
 """The data sheet of a constant-head or a falling-head test."""
 
-from permead.datasheet import (
-    Column,
-    Fact,
-    Facts,
-    Grid,
-    Layout,
-    Report,
-    Traces,
-    grid_of,
-    range_of,
-    scaled,
-)
+from permead.datasheet import Column, Fact, Facts, Layout, Report, Traces, grid_of, range_of, scaled
 from permead.methods.permeability.effects import Basis, Effect
 from permead.methods.permeability.plots import plots_of
 from permead.methods.permeability.result import (
@@ -28,14 +17,15 @@ from permead.methods.specimen import specimen_facts
 
 def data_sheet(result: PermeabilityResult, traces: Traces) -> Report:
     title = f"{result['method'].capitalize()} permeability test"
-    sections: list[Facts | Grid] = [
+    budget = [each for each in result["budget"] if round(each["standard_uncertainty_pct"], 2)]
+    sections = (
         specimen_facts(result["specimen"]),
         _apparatus(result),
-        _trials(result),
-        _corrections(result),
-        _budget(result),
-        _unchecked(result),
-    ]
+        grid_of("Trials", _trial_layout(result), result["trials"], numbered="Trial"),
+        grid_of("Corrections, included in k", _CORRECTIONS, result.get("corrections", ())),
+        grid_of("Uncertainty budget", _BUDGET, budget),
+        grid_of("Not checked on this rig", _UNCHECKED, result.get("unchecked", ())),
+    )
     return Report(title, _headline(result), sections, plots=plots_of(result, traces))
 
 
@@ -75,12 +65,10 @@ def _side(unchecked: Unchecked) -> str:
 
 def _apparatus(result: PermeabilityResult) -> Facts:
     apparatus, specimen = result["apparatus"], result["specimen"]
-    tappings = specimen["tapping_distance_m"]
+    tappings, length = specimen["tapping_distance_m"], specimen["length_m"]
     rows = [
         Fact("Preset", result["standard"]),
-        Fact(
-            "Between tappings", 100 * tappings if tappings != specimen["length_m"] else None, "cm"
-        ),
+        Fact("Between tappings", 100 * tappings if tappings != length else None, "cm"),
         Fact("Standpipe area", scaled(apparatus["standpipe_area_m2"], 1e4), "cm²"),
         Fact("Applied pressure", apparatus["applied_pressure_kpa"] or None, "kPa"),
         Fact("Head offset", 100 * apparatus["head_offset_m"] or None, "cm"),
@@ -100,7 +88,7 @@ def _apparatus(result: PermeabilityResult) -> Facts:
     return Facts("Apparatus", rows)
 
 
-def _trials(result: PermeabilityResult) -> Grid:
+def _trial_layout(result: PermeabilityResult) -> Layout[TrialRow]:
     layout: Layout[TrialRow] = [
         (Column("Head", "cm", ".2f"), lambda each: 100 * each["head_m"]),
         (Column("Volume", "mL", ".5g"), lambda each: 1e6 * each["volume_m3"]),
@@ -114,7 +102,8 @@ def _trials(result: PermeabilityResult) -> Grid:
             fitted = Column("Fitted offset", "cm", "+.2f")
             layout.append((fitted, lambda each: scaled(each["fitted_head_offset_m"], 100)))
     reference = Column(f"k at {result['reference_temperature_c']:g} °C", "m/s", ".3e")
-    layout += [
+    return [
+        *layout,
         (Column("Time", "s", ".1f"), lambda each: each["duration_s"]),
         (Column("Water", "°C", ".1f"), lambda each: each["temperature_c"]),
         (Column("Gradient", "", ".3g"), lambda each: each["gradient"]),
@@ -123,7 +112,6 @@ def _trials(result: PermeabilityResult) -> Grid:
         (reference, lambda each: each["k_ref_m_s"]),
         (Column("Used"), _use),
     ]
-    return grid_of("Trials", layout, result["trials"], numbered="Trial")
 
 
 def _viscosity_ratio(trial: TrialRow) -> float | None:
@@ -136,37 +124,26 @@ def _use(trial: TrialRow) -> str:
     return "in progress" if in_progress else "yes" if trial["used"] else f"no: {trial['reason']}"
 
 
-def _corrections(result: PermeabilityResult) -> Grid:
-    layout: Layout[Correction] = [
-        (Column("For"), lambda each: each["source"]),
-        (Column("Change of k", "%", "+.1f"), lambda each: each["effect_pct"]),
-        (Column("Why"), lambda each: each["message"]),
-    ]
-    return grid_of("Corrections, included in k", layout, result.get("corrections", ()))
-
-
-def _unchecked(result: PermeabilityResult) -> Grid:
-    layout: Layout[Unchecked] = [
-        (Column("Check"), lambda each: each["check"]),
-        (Column("k could be"), _side),
-        (Column("By up to", "%", ".0f"), lambda each: each["effect_pct"]),
-        (Column("To check it"), lambda each: each["advice"]),
-    ]
-    return grid_of("Not checked on this rig", layout, result.get("unchecked", ()))
-
-
-def _budget(result: PermeabilityResult) -> Grid:
-    layout: Layout[BudgetRow] = [
-        (Column("Source"), lambda each: each["source"]),
-        (Column("Standard uncertainty", "%", ".2f"), lambda each: each["standard_uncertainty_pct"]),
-        (Column("Share", "%", ".0f"), lambda each: each["share_pct"]),
-        (Column("Basis"), _basis),
-    ]
-    shown = [each for each in result["budget"] if round(each["standard_uncertainty_pct"], 2)]
-    return grid_of("Uncertainty budget", layout, shown)
-
-
 def _basis(row: BudgetRow) -> str:
     # An earlier analysis may have had other sources.
     basis = next((each.basis for each in Effect if each == row["source"]), Basis.STATED)
     return (Basis.ASSUMED if row["assumed"] else basis).value
+
+
+_CORRECTIONS: Layout[Correction] = [
+    (Column("For"), lambda each: each["source"]),
+    (Column("Change of k", "%", "+.1f"), lambda each: each["effect_pct"]),
+    (Column("Why"), lambda each: each["message"]),
+]
+_BUDGET: Layout[BudgetRow] = [
+    (Column("Source"), lambda each: each["source"]),
+    (Column("Standard uncertainty", "%", ".2f"), lambda each: each["standard_uncertainty_pct"]),
+    (Column("Share", "%", ".0f"), lambda each: each["share_pct"]),
+    (Column("Basis"), _basis),
+]
+_UNCHECKED: Layout[Unchecked] = [
+    (Column("Check"), lambda each: each["check"]),
+    (Column("k could be"), _side),
+    (Column("By up to", "%", ".0f"), lambda each: each["effect_pct"]),
+    (Column("To check it"), lambda each: each["advice"]),
+]

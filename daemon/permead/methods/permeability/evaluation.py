@@ -99,18 +99,16 @@ class Evaluation(ABC):
         if not (self.balance and self.preliminary_fit):
             return None
         balance, noise = self.balance, self.preliminary_fit.noise
-        value, error = slopes(
-            self.preliminary_fit.without(balance.curve, Effect.ROOM), balance.used - 1, noise
-        )
+        curve = self.preliminary_fit.without(balance.curve, Effect.ROOM)
+        value, error = slopes(curve, balance.used - 1, noise)
         (_, drive, seconds), (rate, reach) = balance.passed(balance.used), self.readings.room()
         missed = min(rate * seconds, reach) / drive / _ROOM_REMOVED
         return Estimate(float(value[0]), math.hypot(error[0], missed), noise.dof)
 
     @property
     def is_flowing(self) -> bool:
-        return bool(
-            self.plain_slope and self.plain_slope.value > _MEASURABLE * self.plain_slope.margin()
-        )
+        slope = self.plain_slope
+        return slope is not None and slope.value > _MEASURABLE * slope.margin()
 
     @cached_property
     def split(self) -> Split | None:
@@ -204,15 +202,9 @@ class Evaluation(ABC):
         balance, total = self.balance, self.plan.repeats * (self.plan.heads or 1)
         done = float(sum(min(len(level), self.plan.repeats) for level in self._at_heads))
         flow = left = None
-        if (
-            balance
-            and self.plain_slope
-            and self.trials
-            and (trial := self.trials[-1]).ending.in_progress
-        ):
-            flow = (
-                self.plain_slope.value * trial.fluidity * trial.soil_share * float(balance.head[-1])
-            )
+        trial, slope = self.trials[-1] if self.trials else None, self.plain_slope
+        if balance and slope and trial and trial.ending.in_progress:
+            flow = slope.value * trial.fluidity * trial.soil_share * float(balance.head[-1])
             length = self.fixed_length(balance, trial)
             if self.is_adaptive:
                 own = np.flatnonzero(balance.periods == balance.periods.max())

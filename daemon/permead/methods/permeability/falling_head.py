@@ -106,9 +106,8 @@ def standpipe_balance(readings: Readings) -> WaterBalance:
         known[Effect.SENSOR_LAG] = -area * (lag + rate_of_fall * (lagging - drive))
     volume = area * (readings.pressure_head(t) - head - flow.spikes)
     known[Effect.COMPLIANCE] = volume * (plan.standpipe.area.value / plan.inlet_area - 1)
-    known[Effect.LEAK] = (
-        (plan.loss.value if plan.loss else 0.0) * (t - t[0]) * area / plan.inlet_area
-    )
+    leak = plan.loss.value if plan.loss else 0.0
+    known[Effect.LEAK] = leak * (t - t[0]) * area / plan.inlet_area
     speed = median(-(np.diff(head) / np.diff(t))[flow.steady])
     balance = WaterBalance(
         Curve(t, blocks.counts, drive, volume - known[Effect.LEAK]),

@@ -107,9 +107,8 @@ class RigModel:
         terms = [*self._room(), *(Term(Effect.TREND, self._flowing(shape) / 2) for shape in shapes)]
         if self._heads_differ:
             is_repeated = self._plan.standpipe and self.balance.periods.max() > 0
-            terms.append(
-                Term(Effect.HEAD_ZERO if is_repeated else Effect.BEND, self._zero(self._mean_head))
-            )
+            name = Effect.HEAD_ZERO if is_repeated else Effect.BEND
+            terms.append(Term(name, self._zero(self._mean_head)))
             if not self._plan.standpipe:
                 terms.append(Term(Effect.BEND, self._flowing(self._heads / self._mean_head)))
         return fit_balance(self.balance.curve, self.used, self.balance.assumed_noise, terms)
@@ -244,10 +243,8 @@ class RigModel:
             storage = storage_of(plan, mv)
             time_constant = 3 * storage / (math.pi**2 * self._conductance)
             gain = storage / plan.water_per_head
-            if (
-                gain > plan.test.target_uncertainty * _LEAST_GAIN
-                and time_constant > _QUICKEST_UPTAKE_S
-            ):
+            matters = gain > plan.test.target_uncertainty * _LEAST_GAIN
+            if matters and time_constant > _QUICKEST_UPTAKE_S:
                 age = np.maximum(self._t - self._t[firsts][fall], 0.0) / time_constant
                 column = storage * rises[fall] * terzaghi.inflow_share(age)
                 yield Term(Effect.STORAGE, column, _TRANSIENT_CHANCE, gain)

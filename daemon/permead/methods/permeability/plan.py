@@ -23,9 +23,8 @@ class Plan:
         self.preset = file.test.standard or Preset("")
         self.reference = file.test.reference_temperature.value
         soil = self.soil = file.specimen
-        self.specimen = Specimen(
-            area_of(soil.diameter, soil.area) or Quantity(0), soil.length, soil
-        )
+        area = area_of(soil.diameter, soil.area) or Quantity(0)
+        self.specimen = Specimen(area, soil.length, soil)
         self.path = soil.tapping_distance or soil.length
         """The length of soil across which the head is measured."""
         self.has_tappings = self.path.value < soil.length.value

@@ -127,8 +127,10 @@ class Readings:
         return self._without(total, misread(total.t, total.value, range(len(total.t)), None))
 
     def _without(self, blocks: Blocks, outliers: list[int], role: str = "") -> Blocks:
+        if self.record.is_live:
+            return blocks
         t, otherwise = blocks.t, " If it is right, the flow changed there: look for a valve or air."
-        for row in outliers if not self.record.is_live else ():
+        for row in outliers:
             reach = {0: t[1] - t[0], len(t) - 1: t[-1] - t[-2]}.get(row, 0.0)
             is_long = _ENDS_IN_TEST * reach > t[-1] - t[0]
             is_doubtful = not role and (len(t) == _FEWEST_FOR_OUTLIERS or is_long)
@@ -138,9 +140,7 @@ class Readings:
                 "is out of line with the readings beside it, and is left out. Check that row."
             ) + otherwise * (not role)
             self.findings.append(Finding("misread", "warning" if is_doubtful else "note", message))
-        return (
-            blocks if self.record.is_live else blocks.only(np.delete(np.arange(len(t)), outliers))
-        )
+        return blocks.only(np.delete(np.arange(len(t)), outliers))
 
     def _temperature(self) -> Blocks:
         blocks, typed = self.blocks.get("temperature"), self.plan.test.temperature

@@ -148,6 +148,5 @@ def _straight_part(plan: Plan, levels: list[list[Trial]]) -> tuple[int, float]:
     higher, departure = range(1, len(levels)), means[-1].value / means[0].value - 1
     if not any(departs(number, plan.limits.non_darcy) for number in higher):
         return len(levels), departure
-    return next(
-        n for n in higher if departs(n, _STRAIGHT_WITHIN * plan.limits.non_darcy)
-    ), departure
+    straight = next(n for n in higher if departs(n, _STRAIGHT_WITHIN * plan.limits.non_darcy))
+    return straight, departure

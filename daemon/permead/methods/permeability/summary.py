@@ -51,9 +51,7 @@ def result_of(plan: Plan, measurement: Measurement) -> Figures:
         **stated,
         "k_upper_bound_m_s": bound,
         "trials": rows,
-        **judged(
-            findings_of(plan, measurement, stated, bound), usable=stated["k_ref_m_s"] is not None
-        ),
+        **judged(findings_of(plan, measurement, stated, bound), stated["k_ref_m_s"] is not None),
     }
 
 
@@ -162,12 +160,12 @@ def _stated(
         width += apart * leverage
         limits.append(Limit(Effect.ENDS, apart * leverage))
     width = min(WIDEST_LN_K, width)
-    is_stepped = len(measurement.selection.levels) > 1
+    pct, is_stepped = 100 * math.expm1(width), len(measurement.selection.levels) > 1
     return {
         "k_m_s": k,
         "k_ref_m_s": k_ref,
         "ci95_m_s": [k_ref * math.exp(-width), k_ref * math.exp(width)],
-        "uncertainty_pct": 100 * math.expm1(width),
+        "uncertainty_pct": pct,
         "temperature_c": means.celsius,
         "drainage_class": darcy.drainage_class(k_ref),
         "laminar_gradient": max(row["gradient"] or 0.0 for row in rows) if is_stepped else None,
@@ -181,11 +179,7 @@ def _stated(
             for name, effect in sorted(estimate.corrections.items(), key=lambda each: -abs(each[1]))
             if abs(effect) >= _LEAST_CORRECTION
         ],
-        "unchecked": [
-            {"check": check, "effect_pct": 100 * effect, "could_be": side.value, "advice": advice}
-            for check, effect, side, advice in unchecked(plan, estimate, means)
-            if effect > math.expm1(width)
-        ],
+        "unchecked": [row for row in unchecked(plan, estimate, means) if row["effect_pct"] > pct],
     }
 
 

@@ -150,9 +150,8 @@ def _result(plan: Plan, rows: Sequence[_Row], bound: float | None) -> Figures:
             temperature_range=(min(celsius), max(celsius)),
             temperature_limit=fmean(typed) if typed else None,
         )
-    return result_of(
-        plan, Measurement(trials=trials, selection=selection, estimate=estimate, bound=bound)
-    )
+    measurement = Measurement(trials=trials, selection=selection, estimate=estimate, bound=bound)
+    return result_of(plan, measurement)
 
 
 def _half_times(

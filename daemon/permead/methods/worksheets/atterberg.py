@@ -26,8 +26,6 @@ _ONE_POINT_EXPONENT = 0.121
 """The one-point method's: the usual slope of a flow line, with both axes on log scales."""
 _OFF_LINE = 0.05
 """Of the liquid limit. Empirical: a well-mixed soil keeps nearer to its flow line."""
-_FEWEST_CHECKED = 3
-"""Trials. A line passes through any two."""
 _THREADS_APART = 2.6
 """In points of water content. Empirical: one operator's threads of one soil agree within this."""
 
@@ -145,7 +143,7 @@ def _liquid_limit(
             "limit is extrapolated. Add one on the other side."
         )
         findings.append(Finding("extrapolated", "warning", message))
-    if len(trials) < _FEWEST_CHECKED:
+    if len(trials) == 2:
         findings.append(Finding("few-points", "note", "Two points cannot check each other."))
     ends = (min(*readings, device.limit_at), max(*readings, device.limit_at))
     return liquid, [{"reading": x, "water_content_pct": on_line(x)} for x in ends], findings

@@ -6,17 +6,9 @@ from typing import Any
 
 from permead.datasheet import Column, Fact, Facts, Grid, Layout, Plot, Report, grid_of
 from permead.methods.registry import method_named
+from permead.methods.worksheets import results
 from permead.methods.worksheets.keys import BLANK, Field, is_mass, result_key, stands_for
-from permead.methods.worksheets.results import (
-    Entry,
-    Gradation,
-    Limits,
-    Peak,
-    Point,
-    RowT,
-    SheetResult,
-    was_opened,
-)
+from permead.methods.worksheets.results import RowT
 from permead.records import Document
 
 _MOST_COLUMNS = 9
@@ -24,11 +16,11 @@ _MOST_COLUMNS = 9
 
 
 def sheet_report(
-    result: SheetResult[RowT],
+    result: results.SheetResult[RowT],
     figures: Sequence[Fact],
     worked: Layout[RowT] | None = None,
     plots: Sequence[Plot] = (),
-    points: Sequence[Point] | None = None,
+    points: Sequence[results.Point] | None = None,
     in_place_of: Mapping[str, Layout[RowT]] | None = None,
 ) -> Report:
     """The first known figure is the headline, or with none the finest of a grading's `points`.
@@ -46,19 +38,20 @@ def sheet_report(
     for name in method.keys.row_tables():
         fields = method.keys.fields(name)
         sections += _grids(name, fields, tables[name], worked or [], in_place_of or {})
-    sections.append(grid_of("Entries", _ENTRIES, result["entries"] if was_opened(result) else ()))
+    entries = result["entries"] if results.was_opened(result) else ()
+    sections.append(grid_of("Entries", _ENTRIES, entries))
     headline = [each for each in figures if each.value is not None] or [_in_words(points)]
     return Report(method.title, Facts("Result", headline), sections, plots=plots)
 
 
-def peak_facts(peak: Peak) -> list[Fact]:
+def peak_facts(peak: results.Peak) -> list[Fact]:
     return [
         Fact("Maximum dry density", peak["max_dry_density_kg_m3"], "kg/m³", ".0f"),
         Fact("Optimum water content", peak["optimum_water_content_pct"], "%", ".1f"),
     ]
 
 
-def shape_facts(gradation: Gradation) -> list[Fact]:
+def shape_facts(gradation: results.Gradation) -> list[Fact]:
     return [
         Fact("D10", gradation["d10_mm"], "mm", ".3g"),
         Fact("D30", gradation["d30_mm"], "mm", ".3g"),
@@ -68,7 +61,7 @@ def shape_facts(gradation: Gradation) -> list[Fact]:
     ]
 
 
-def limit_facts(limits: Limits) -> list[Fact]:
+def limit_facts(limits: results.Limits) -> list[Fact]:
     index = "NP" if limits["non_plastic"] else limits["plasticity_index_pct"]
     return [
         Fact("Liquid limit", limits["liquid_limit_pct"], "%", ".1f"),
@@ -77,7 +70,7 @@ def limit_facts(limits: Limits) -> list[Fact]:
     ]
 
 
-def _in_words(points: Sequence[Point] | None) -> Fact:
+def _in_words(points: Sequence[results.Point] | None) -> Fact:
     if not points:
         return Fact("Result", "not determined")
     finer, size = points[-1]["finer_pct"], points[-1]["diameter_mm"]
@@ -118,14 +111,11 @@ def _grids(
 
     def grid(title: str, layout: Layout[RowT]) -> Grid:
         cells = [[number, *(cell(row) for _, cell in layout)] for number, row in shown.items()]
-        return Grid(
-            title, [Column(name[:-1].capitalize(), "", "d"), *(each for each, _ in layout)], cells
-        )
+        numbers = Column(name[:-1].capitalize(), "", "d")
+        return Grid(title, [numbers, *(each for each, _ in layout)], cells)
 
-    measured, worked = (
-        filled([each for field in fields for each in columns_of(field)]),
-        filled(worked),
-    )
+    measured = filled([each for field in fields for each in columns_of(field)])
+    worked = filled(worked)
     if not all(row["used"] for row in shown.values()):
         worked.append((Column("Used"), lambda row: "yes" if row["used"] else "no"))
     if len(measured + worked) > _MOST_COLUMNS:
@@ -135,20 +125,16 @@ def _grids(
         yield grid(name.capitalize(), measured + worked)
 
 
-def _source(entry: Entry) -> str:
+def _source(entry: results.Entry) -> str:
     number: str | None = entry.get("certificate")
     certificate = number and f"certificate {number}"
     return ", ".join(filter(None, (entry["instrument"], entry["identity"], certificate))) or "typed"
 
 
-def _second(entry: Entry) -> str:
-    return entry["time"][:19].replace("T", " ")
-
-
-_ENTRIES: Layout[Entry] = [
+_ENTRIES: Layout[results.Entry] = [
     (Column("Field"), lambda each: each["field"]),
     (Column("Value"), lambda each: "cleared" if each["value"] in (None, BLANK) else each["value"]),
     (Column("From"), _source),
-    (Column("Time (UTC)"), _second),
+    (Column("Time (UTC)"), lambda each: each["time"][:19].replace("T", " ")),
     (Column("Status"), lambda each: "replaced" if each["replaced"] else "stands"),
 ]

@@ -21,8 +21,6 @@ from permead.settings.table import Table, suggest
 
 MOST_ENTRIES = 2000
 """Ten for each row of the longest sheet. The result lists them all, and is saved at each."""
-_BLANKS_NAMED = 4
-"""One can's masses and one more, which keeps the finding to a line or two."""
 _ABANDONED = Finding("abandoned", "error", "The sheet was abandoned, so it has no result.")
 
 
@@ -205,7 +203,7 @@ def _described(path: str, row: Row, field: Field) -> FieldRow:
 
 
 def _unfinished(sheet: Sheet) -> Finding:
-    named, more = sheet.blanks[:_BLANKS_NAMED], sheet.blanks[_BLANKS_NAMED:]
+    named, more = sheet.blanks[:4], sheet.blanks[4:]
     listed = ", ".join(named) + (f" and {len(more)} more" if more else "")
     return Finding(
         "unfinished",

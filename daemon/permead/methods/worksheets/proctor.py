@@ -27,8 +27,6 @@ _DIP = 0.01
 """Of the density. Empirical: a smaller dip is the scatter of compacting by hand."""
 _OVERSHOOT = 0.02
 """Of the densest point. Empirical: points 2 % of water apart leave the peak well within it."""
-_POINTS_EACH_SIDE = 2
-"""Of the optimum, so that each limb of the curve has a slope of its own."""
 
 
 class ProctorTest(keys.TestKeys):
@@ -147,8 +145,8 @@ def _shape_findings(points: list[_Point], top: int, peak: _Point) -> Iterator[Fi
             f"points are uneven or far apart. Compact one near {peak.water:.1f} %.",
         )
     drier = sum(each.water < peak.water for each in points)
-    if min(drier, len(points) - drier) < _POINTS_EACH_SIDE:
-        side = "drier" if drier < _POINTS_EACH_SIDE else "wetter"
+    if min(drier, len(points) - drier) <= 1:
+        side = "drier" if drier <= 1 else "wetter"
         yield Finding(
             "few-points", "note", f"Only one point is {side} than the optimum; two are usual."
         )
