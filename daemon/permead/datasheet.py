@@ -36,6 +36,8 @@ class Column(NamedTuple):
     label: str
     unit: str = ""
     format: str = ".4g"
+    role: Literal["outcome", "figures"] | None = None
+    """`figures` is text that has numbers in it, and none of the user's own words."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ class Axis(NamedTuple):
     inverted: bool = False
     covers: tuple[float, ...] = ()
     """Values that it shows whatever the series are, such as 0 and 100 %."""
+    is_count: bool = False
     is_time: bool = False
     """Elapsed time, along which the page can zoom."""
 

@@ -1,11 +1,11 @@
 import re
-import tomllib
 from urllib.parse import quote, unquote
 
 import jsonschema
 import pytest
 from openapi_spec_validator import validate
 
+from permead.settings.files import read_toml
 from permead_sim.benches.bench import as_toml
 from tests.released import offered
 from tests.web.serving import EXAMPLES, FALL, FALL_LOG, HOSTILE, bench_file, serving, typed_sheet
@@ -27,7 +27,7 @@ async def test_the_openapi_description_is_valid_and_explains_every_route(tmp_pat
     assert "k_ref_m_s" in schemas["PermeabilityResult"]["properties"] and len(others) == 2
     files = jsonschema.Draft202012Validator(test_file)
     for path in offered.FILES.glob("*.toml"):  # between them, they have every released key
-        if "method" in (test := tomllib.loads(path.read_text("utf-8"))):
+        if "method" in (test := read_toml(path).data):
             files.validate(test)
     assert not files.is_valid(typed_sheet(specimen={"lenght": "1 cm"}))
     del result["components"]

@@ -17,6 +17,8 @@ _INCONCLUSIVE = (
     "carried across it by what has not been checked on the apparatus."
 )
 
+_OUTCOME = Column("Outcome", role="outcome")
+
 
 def describe(acceptance: Acceptance) -> Report:
     requirements = {each["requirement"]: each for each in acceptance["requirements"]}
@@ -69,9 +71,7 @@ def _overview(samples: list[SampleRow]) -> Grid:
         return ", ".join(labels[key] for key in ("boring", "location", "depth") if key in labels)
 
     rows = [[each["name"], place(each["sample"]), each["outcome"], unmet(each)] for each in samples]
-    return Grid(
-        "Samples", [Column(each) for each in ("Sample", "From", "Outcome", "Not met")], rows
-    )
+    return Grid("Samples", [Column("Sample"), Column("From"), _OUTCOME, Column("Not met")], rows)
 
 
 def _checks(title: str, checks: list[Check], requirements: dict[int, RequirementRow]) -> Grid:
@@ -83,8 +83,8 @@ def _checks(title: str, checks: list[Check], requirements: dict[int, Requirement
         basis = "; ".join(filter(None, (", ".join(results), check["reason"])))
         required, measured = _required(requirement), _measured(check, requirement)
         rows.append([check["name"], required, measured, check["outcome"], basis])
-    labels = ("Requirement", "Required", "Measured", "Outcome", "Basis")
-    return Grid(title, [Column(each) for each in labels], rows)
+    figures = [Column(each, role="figures") for each in ("Required", "Measured")]
+    return Grid(title, [Column("Requirement"), *figures, _OUTCOME, Column("Basis")], rows)
 
 
 def _as_written(value: float, requirement: RequirementRow) -> float:

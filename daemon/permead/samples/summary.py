@@ -191,7 +191,7 @@ def holes_of(
         Hole(number, dry, water, densest and 100 * dry / densest, optimum and water - optimum)
         for number, each in enumerate(cone.document["trials"], start=1)
         if each["used"] and (dry := each.get("dry_density_kg_m3"))
-        for water in [each["water_content_pct"]]
+        if (water := each["water_content_pct"]) is not None
     ]
     return holes, used
 

@@ -73,6 +73,8 @@ class _More(TypedDict, total=False):
     """What a number with no unit counts, where one is allowed."""
     instead_of: str
     """Another key that says the same thing. Only one of the two may be given."""
+    or_under: str
+    """Another table in which it may stand."""
     also_for: str
     """On a worksheet, it is needed too by the key that stands `instead_of` this other one."""
     rare: bool

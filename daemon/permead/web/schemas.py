@@ -20,7 +20,9 @@ def _table(keys: type[Keys] | None) -> Document:
     if keys is None:
         return {"type": "object"}
     declared = keys_of(keys)
-    ways = [[name, *stand_ins(keys, name)] for name, each in declared.items() if each.is_required]
+    required = (each for each in declared.values() if each.is_required)
+    here = (each.name for each in required if not each.more.keys() & {"or_under", "from_sample"})
+    ways = [[name, *stand_ins(keys, name)] for name in here]
     either = [{"oneOf": [{"required": [name]} for name in each]} for each in ways if each[1:]]
     return {
         "type": "object",

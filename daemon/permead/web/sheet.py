@@ -54,6 +54,7 @@ def _grid(grid: Grid) -> Document:
         {
             "label": column.label,
             "unit": column.unit,
+            "role": column.role,
             "numeric": any(isinstance(row[index], int | float) for row in grid.rows),
         }
         for index, column in enumerate(grid.columns)

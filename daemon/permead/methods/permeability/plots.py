@@ -101,7 +101,7 @@ def _convergence(result: PermeabilityResult) -> Iterator[Plot]:
         *_by_use([(n, k, used) for n, _, k, used in _with_k(result)]),
     ]
     k_axis = Axis(f"k at {result['reference_temperature_c']:g} °C", "m/s")
-    yield Plot("k by trial", Axis("Trial"), k_axis, series)
+    yield Plot("k by trial", Axis("Trial", is_count=True), k_axis, series)
 
 
 def _darcy(result: PermeabilityResult) -> Iterator[Plot]:

@@ -55,7 +55,7 @@ def _read_passing(table: Table, name: str) -> float:
 
 
 class HydrometerTest(keys.TestKeys):
-    dry_mass = key(keys.GRAMS, "Dry mass", "Of the soil in the litre")
+    dry_mass = key(keys.GRAMS, "Dry mass", "Of the soil in the litre", or_under="specimen")
     specific_gravity = keys.GRAVITY
     passing_200 = optional(
         keys.limited(Kind("text", _read_passing, ("percentage",), unit="%"), _PASSING_PCT),

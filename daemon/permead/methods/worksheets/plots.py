@@ -45,7 +45,11 @@ def plasticity_chart(limits: results.Limits) -> list[Plot]:
 def _xy(rows: Sequence[results.DensityRow]) -> tuple[list[float], list[float]]:
     """Of those that were worked out."""
     used = [each for each in rows if "dry_density_kg_m3" in each]
-    return [row["water_content_pct"] for row in used], [row["dry_density_kg_m3"] for row in used]
+    return _waters(used), [row["dry_density_kg_m3"] for row in used]
+
+
+def _waters(used: Sequence[results.CanRow]) -> list[float]:
+    return [water for row in used if (water := row["water_content_pct"]) is not None]
 
 
 def compaction_curve(result: results.CompactionResult) -> list[Plot]:
@@ -95,7 +99,7 @@ def flow_curve(result: results.PlasticityResult) -> list[Plot]:
         axis, limit_at = Axis("Penetration", "mm"), CONE_MM
     trials = [each for each in result["trials"] if each["used"]]
     readings = [each["blows"] or each["penetration_mm"] for each in trials]
-    series = [Series("Trials", readings, [each["water_content_pct"] for each in trials], "points")]
+    series = [Series("Trials", readings, _waters(trials), "points")]
     if line := result["flow_line"]:
         waters = [each["water_content_pct"] for each in line]
         series.append(Series("Flow line", [each["reading"] for each in line], waters))

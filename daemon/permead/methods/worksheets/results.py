@@ -69,7 +69,7 @@ class SheetResult(Result, Generic[RowT]):
 
 class CanRow(TypedDict, total=False):
     used: bool
-    water_content_pct: float
+    water_content_pct: float | None
 
 
 class WaterContent(TypedDict):

@@ -28,7 +28,9 @@ _USUAL_STACK = "No. 4, No. 10, No. 20, No. 40, No. 60, No. 100, No. 140, No. 200
 
 
 class SieveTest(keys.TestKeys):
-    dry_mass = key(keys.GRAMS, "Dry mass", "Of all that was taken, before any washing")
+    dry_mass = key(
+        keys.GRAMS, "Dry mass", "Of all that was taken, before any washing", or_under="specimen"
+    )
     washed_mass = optional(
         keys.GRAMS_OR_ZERO, "Dry mass after washing", "To check the loss against"
     )

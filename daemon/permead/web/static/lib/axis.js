@@ -13,7 +13,7 @@ export function layAxis(axis, values) {
   const to = (value) => (axis.log ? Math.log10(value) : value / 10 ** exponent);
   const covered = axis.covers.map(to);
   const range = (_, low, high) => (low === null ? [0, 1] : padded(Math.min(low, ...covered), Math.max(high, ...covered)));
-  const counts = !axis.unit && !axis.log && values.length > 0 && /^(Trial|Step)$/.test(axis.label);
+  const counts = axis.is_count && values.length > 0;
   return {
     title: unit ? `${axis.label} (${unit})` : axis.label,
     to,

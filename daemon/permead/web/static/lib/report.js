@@ -77,10 +77,11 @@ function factList(rows) {
 }
 
 function grid({ columns, rows }) {
-  return table(columns, rows.map((row) => row.map((text, i) => (holdsNumbers(columns[i]) ? powers(text) : text))));
+  return table(columns, rows.map((row) => row.map((text, i) => cell(text, columns[i]))));
 }
 
-/** Other columns may hold users' text, in which 1e-5 is a name. */
-function holdsNumbers({ label, unit, numeric }) {
-  return numeric || unit || label === "Required" || label === "Measured";
+function cell(text, { unit, numeric, role }) {
+  if (role === "outcome") return badge(text, text === "inconclusive" ? "warning" : text);
+  // Other columns may hold users' text, in which 1e-5 is a name.
+  return numeric || unit || role === "figures" ? powers(text) : text;
 }

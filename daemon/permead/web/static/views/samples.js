@@ -72,7 +72,6 @@ addView({
         const { report } = await post("api/accept", request);
         outcome.replaceChildren(el("h2", {}, report.title), pdfBar((options) => download(address("api/accept", options), sending)), view.node);
         view.show(report);
-        markOutcomes(view.node);
         localStorage.setItem(memory, specification);
       } catch (error) {
         fill(outcome, el("p", { class: "form-error", role: "alert" }, error.message));
@@ -107,16 +106,6 @@ function rowOf(summary, project) {
 function pdfBar(save) {
   const given = (options) => Object.fromEntries(Object.entries(options).filter(([, value]) => value));
   return downloadBar((options) => save(given(options)), ["pdf"]);
-}
-
-function markOutcomes(node) {
-  for (const each of node.querySelectorAll("table")) {
-    const column = [...each.tHead.rows[0].cells].findIndex((cell) => cell.textContent === "Outcome");
-    for (const { cells } of each.tBodies[0].rows) {
-      const word = cells[column].textContent;
-      cells[column].replaceChildren(badge(word, word === "inconclusive" ? "warning" : word));
-    }
-  }
 }
 
 /** As Notepad saves it: UTF-16 with its mark, UTF-8, or the Windows code page. */
