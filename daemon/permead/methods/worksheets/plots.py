@@ -101,7 +101,7 @@ def flow_curve(result: results.PlasticityResult) -> list[Plot]:
     readings = [each["blows"] or each["penetration_mm"] for each in trials]
     series = [Series("Trials", readings, _waters(trials), "points")]
     if line := result["flow_line"]:
-        waters = [each["water_content_pct"] for each in line]
+        waters = _waters(line)
         series.append(Series("Flow line", [each["reading"] for each in line], waters))
     if result["liquid_limit_pct"] is not None:
         series.append(Series("Liquid limit", [limit_at], [result["liquid_limit_pct"]], "points"))
