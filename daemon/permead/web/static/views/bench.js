@@ -88,9 +88,11 @@ function busyRig(node, first) {
   return async (live, status) => {
     view.show(live, status);
     if (Date.now() < dueAt) return;
+    const askedAt = Date.now();
     dueAt = Infinity;
     const latest = await leadingPlot(live).catch(() => null);
-    dueAt = Date.now() + 1000 * redrawSeconds(live);
+    // With many rigs the daemon is slow to answer, and is then asked less often.
+    dueAt = Date.now() + Math.max(1000 * redrawSeconds(live), 10 * (Date.now() - askedAt));
     if (latest && node.isConnected) {
       plot.node.hidden = false;
       plot.show(latest);
