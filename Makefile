@@ -7,8 +7,10 @@ demo: .venv/installed
 	mkdir -p demo-output
 	cd demo-output && ../$(BIN)/permead demo
 
-# Most tests wait on simulated instruments, so more workers than cores pays off.
+# Most tests wait on simulated instruments, so more workers than cores pays off. They start the
+# command hundreds of times, and where Python may not save its bytecode, each would compile it anew.
 test: .venv/installed-dev system-packages
+	$(BIN)/python -m compileall -q daemon drivers simulators
 	$(BIN)/pytest -n 4 --dist worksteal
 
 lint: .venv/installed-dev
