@@ -94,6 +94,9 @@ async def test_it_passes_through_the_form_the_terminal_a_resume_and_every_export
 
 async def test_a_new_key_needs_only_its_declaration_and_its_use(methods, tmp_path):
     declared = '    backlash = key(kinds.si("length", "any"), "Backlash", default="0 mm")\n'
+    declared += (
+        '    mould = key(kinds.choice(("brass", "steel")), "Mould")\n'  # required, with no example
+    )
     edit(methods / "shrinkage/keys.py", "    end_at =", f"{declared}    end_at =")
     edit(
         methods / "shrinkage/method.py", "_first_mm) /", "_first_mm + 1e3 * self._test.backlash) /"
@@ -105,6 +108,10 @@ async def test_a_new_key_needs_only_its_declaration_and_its_use(methods, tmp_pat
     (tmp_path / "bar.csv").write_text("time [s],settlement [mm]\n0,0\n60,0.5\n120,1\n")
     result = (await command("analyze", "linear-shrinkage.toml", "bar.csv", "--json")).json
     assert result["shrinkage_pct"] == pytest.approx(1)
+
+    (tmp_path / "head.csv").write_text("time [s],head [mm]\n0,9\n60,8\n")
+    refused = await command("analyze", "linear-shrinkage.toml", "head.csv")
+    assert refused.status == 2 and "head.csv has no settlement" in refused.err
 
     (tmp_path / "bench.toml").write_text('[http]\nlisten = "127.0.0.1:0"\n')
     async with commands.Daemon(tmp_path / "bench.toml") as daemon, browsing(daemon.url) as page:

@@ -39,6 +39,8 @@ class Template:
             first = key.more.get("instead_of", key.name)
             rivals = values.keys() & {first, *stand_ins(keys, first)} - {key.name}
             value = values.get(key.name, key.more.get("example", key.default))
+            if value is None and key.is_required:
+                value = next(iter(key.kind.choices), "")
             is_needed = (key.is_required or key.more.get("in_template")) and not rivals
             if key.name in values or is_needed:
                 yield self._line(f"{key.name} = {toml_value(value)}", key)

@@ -9,7 +9,7 @@ from permead.methods.findings import Finding
 from permead.methods.machine import Source
 from permead.methods.registry import METHODS, method_named
 from permead.methods.specimen import VoidRatioError
-from permead.records import Document, Entry, Event, Frame, Log, Rows
+from permead.records import ROLE_UNITS, Document, Entry, Event, Frame, Log, Rows
 from permead.results import Note, Result, State
 from permead.settings.apparatus import overlaid
 from permead.settings.table import Table, merged
@@ -31,6 +31,8 @@ class Analysis:
             self.machine = method.build(file, source)
         except InputError as error:
             raise InputError.of([_with_origins(each, test) for each in error.each]) from None
+        if source and method.roles and source.units.keys().isdisjoint(method.roles):
+            source.lacks(method.roles[0], f"{method.roles[0]} [{ROLE_UNITS[method.roles[0]][0]}]")
         self.rig, self.origins = file.rig, file.origins
         self.sample: dict[str, str] = file.sample.given()
         test.reject_unknown_keys()

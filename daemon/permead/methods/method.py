@@ -41,7 +41,9 @@ class Method(Generic[F, R]):
     ags: Callable[[R], Group] | None = None
     """None where AGS has no group for it."""
     roles: tuple[str, ...] = ()
-    """A rig can run it if it has one of these."""
+    """A rig or a log must have one of these."""
+    late_imports: tuple[str, ...] = ()
+    """Modules that load only in use. A daemon loads them first, so that no poll waits."""
     events: tuple[str, ...] = ()
     """What an operator may tell it, beside a note and a stop."""
     apparatus_checks: tuple[str, ...] = ()

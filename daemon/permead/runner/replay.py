@@ -5,12 +5,14 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from typing_extensions import TypedDict
+
 from permead import __version__
 from permead.errors import InputError
 from permead.methods.permeability.result import PERMEABILITY, TrialRow
 from permead.methods.registry import is_of, method_named
 from permead.records import Document, Entry, Event, Progress
-from permead.results import Result, trials_of
+from permead.results import Result, Verdict, trials_of
 from permead.runner import consistency
 from permead.runner.differences import difference, differences, without, without_new_keys
 from permead.runner.entries import entries_of, stored_log
@@ -106,7 +108,30 @@ def _timed_trials(result: Result) -> list[TrialRow]:
     return result["trials"] if is_of(result, PERMEABILITY) else []
 
 
-def verify(data_dir: Path, run_id: int, progress: Progress | None = None) -> Document:
+class Today(TypedDict):
+    k_ref_m_s: float | None
+    uncertainty_pct: float | None
+    verdict: Verdict
+
+
+class Verification(TypedDict):
+    id: int
+    state: str
+    verified: bool
+    revisions: int
+    readings_sha256: str | None
+    k_ref_m_s: float | None
+    stored_by_version: str
+    software_version: str
+    analysis_changed: bool
+    not_recomputed: list[int]
+    stored_analysis_version: int
+    analysis_version: int
+    today: Today | None
+    differences: list[Document]
+
+
+def verify(data_dir: Path, run_id: int, progress: Progress | None = None) -> Verification:
     """Recomputes each revision of today's analysis, and checks the record of any other."""
     replay = Replay(data_dir, run_id)
     run, revisions, latest = replay.run, replay.revisions, replay.latest.document
@@ -168,7 +193,7 @@ def _against_record(replay: Replay, revision: runs.Revision) -> Iterator[Documen
         yield from consistency.against_previous(revision, previous)
 
 
-def _today(replay: Replay) -> Document | None:
+def _today(replay: Replay) -> Today | None:
     with suppress(NoSuchTrialError):
         _, result, _ = replay.reanalysed(replay.latest.test)
         if result["state"] != "failed":

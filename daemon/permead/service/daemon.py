@@ -36,9 +36,10 @@ async def running(bench: Bench) -> AsyncIterator[RunningBench]:
 
             stack.enter_context(embedded_broker(bench.mqtt.address))
         # Now, since loading a library holds the interpreter's lock, and so the polls too.
-        import_module("numpy.random")
-        for name in METHODS:
-            method_named(name)
+        roles = {role for rig in bench.rigs.values() for role in rig.channels}
+        for method in map(method_named, METHODS):
+            for module in method.late_imports if roles.intersection(method.roles) else ():
+                import_module(module)
         connection = stack.enter_context(closing(open_for_writing(bench.data_dir)))
         with explaining(bench.data_dir / FILE_NAME):
             service = RunningBench(bench, connection)

@@ -17,11 +17,12 @@ from typing import (
     Literal,
     NoReturn,
     Self,
-    TypedDict,
     TypeVar,
     Unpack,
     overload,
 )
+
+from typing_extensions import TypedDict
 
 from permead.settings.table import Table, check_all, toml_value
 

@@ -32,7 +32,7 @@ def find_steady_levels(
     """The blocks without their spikes, and the level of each interval between `times`, or -1.
 
     A level holds within a `share` of its mean, or within `least`, or within its own ripple. It is
-    above `lowest`.
+    above `lowest`. `_length_of_level` is that test, and `_steps` sets its tolerance.
     """
     blocks, starts = _steps(blocks, share, least)
     lasts = np.append(starts[1:], len(blocks.t)) - 1
@@ -73,6 +73,7 @@ def _steps(blocks: Blocks, share: float, least: float) -> tuple[Blocks, Ints]:
 
 
 def _length_of_level(values: Floats, tolerance: Floats) -> int:
+    """The test of steadiness: each value is within the tolerance of the mean of those before."""
     means = np.cumsum(values) / np.arange(1, len(values) + 1)
     leaves = np.abs(values[1:] - means[:-1]) > tolerance[1:]
     return 1 + int(leaves.argmax()) if leaves.any() else len(values)

@@ -30,6 +30,7 @@ METHOD = Method(
     build=_build,
     data_sheet=data_sheet,
     ags=ags_group,
-    roles=("settlement",),
+    roles=("settlement", "void_ratio"),
+    late_imports=("numpy.random",),
     events=("next",),
 )

@@ -102,8 +102,7 @@ def _trial_layout(result: PermeabilityResult) -> Layout[TrialRow]:
             fitted = Column("Fitted offset", "cm", "+.2f")
             layout.append((fitted, lambda each: scaled(each["fitted_head_offset_m"], 100)))
     reference = Column(f"k at {result['reference_temperature_c']:g} °C", "m/s", ".3e")
-    return [
-        *layout,
+    layout += [
         (Column("Time", "s", ".1f"), lambda each: each["duration_s"]),
         (Column("Water", "°C", ".1f"), lambda each: each["temperature_c"]),
         (Column("Gradient", "", ".3g"), lambda each: each["gradient"]),
@@ -112,6 +111,7 @@ def _trial_layout(result: PermeabilityResult) -> Layout[TrialRow]:
         (reference, lambda each: each["k_ref_m_s"]),
         (Column("Used"), _use),
     ]
+    return layout
 
 
 def _viscosity_ratio(trial: TrialRow) -> float | None:

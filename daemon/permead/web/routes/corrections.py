@@ -24,4 +24,4 @@ async def amend_run(service: TheBench, run_id: int, request: Document) -> Result
 @router.get("/{run_id}/verify")
 async def verify_run(service: TheBench, run_id: int) -> Document:
     """Recompute every revision from the stored readings, and list the differences."""
-    return await in_background(verify, service.bench.data_dir, run_id)
+    return dict(await in_background(verify, service.bench.data_dir, run_id))

@@ -8,9 +8,8 @@ from argparse import ArgumentParser, Namespace
 
 from permead.cli.common import add_json, add_run_id, print_answer
 from permead.cli.progress import ProgressLine
-from permead.records import Document
 from permead.reports.text import aligned
-from permead.runner.replay import verify
+from permead.runner.replay import Verification, verify
 from permead.settings.bench import read_bench
 
 _SHOWN = 20
@@ -28,7 +27,7 @@ def run(args: Namespace) -> int:
     return int(not report["verified"])
 
 
-def _agreement(report: Document) -> list[str]:
+def _agreement(report: Verification) -> list[str]:
     count = report["revisions"]
     what = "its result" if count == 1 else f"each of its {count} revisions"
     if report["state"] == "running":
@@ -41,7 +40,7 @@ def _agreement(report: Document) -> list[str]:
     return lines
 
 
-def _change_of_analysis(report: Document) -> list[str]:
+def _change_of_analysis(report: Verification) -> list[str]:
     earlier, today = report["not_recomputed"], report["today"]
     which = "its result was"
     if report["revisions"] > 1:
@@ -68,7 +67,7 @@ def _change_of_analysis(report: Document) -> list[str]:
     return lines
 
 
-def _disagreement(report: Document) -> list[str]:
+def _disagreement(report: Verification) -> list[str]:
     differences = report["differences"]
     cause = "The stored result or its test file has been changed."
     if any(each["key"] == "readings_sha256" for each in differences):
