@@ -11,7 +11,7 @@ demo: .venv/installed
 # command hundreds of times, and where Python may not save its bytecode, each would compile it anew.
 test: .venv/installed-dev system-packages
 	$(BIN)/python -m compileall -q daemon drivers simulators
-	$(BIN)/pytest -n 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
