@@ -28,7 +28,7 @@ class Fact(NamedTuple):
     value: Cell
     unit: str = ""
     format: str = ".4g"
-    role: Literal["verdict", "advice", "caution"] | None = None
+    role: Literal["verdict", "caution"] | None = None
     """For what draws it in a way of its own, so that nothing has to go by the label."""
 
 

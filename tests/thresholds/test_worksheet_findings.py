@@ -4,6 +4,8 @@ import pytest
 
 from tests.thresholds.claims import holds
 from tests.worksheets.sheets import (
+    CURVE,
+    FLOW,
     atterberg,
     codes,
     gravity,
@@ -14,9 +16,6 @@ from tests.worksheets.sheets import (
     water_content,
     worked,
 )
-
-CURVE = [(10, 1650), (12, 1720), (14, 1750), (16, 1720), (18, 1650)]
-FLOW = [(17, 42), (24, 40), (32, 38.5)]
 
 
 def begins_between(code, within, over):

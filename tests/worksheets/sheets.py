@@ -12,6 +12,8 @@ from permead.settings.table import Table
 CONFIG = Path(__file__).parents[2] / "config"
 LINER = CONFIG / "examples" / "liner"
 SPECIFICATION = CONFIG / "specifications" / "reservoir-liner.toml"
+CURVE = [(10, 1650), (12, 1720), (14, 1750), (16, 1720), (18, 1650)]
+FLOW = [(17, 42), (24, 40), (32, 38.5)]
 
 
 def worked(test):

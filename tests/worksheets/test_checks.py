@@ -12,6 +12,8 @@ from permead.errors import InputError
 from permead.reports.describe import describe
 from permead.reports.text import as_text
 from tests.worksheets.sheets import (
+    CURVE,
+    FLOW,
     atterberg,
     can,
     codes,
@@ -25,8 +27,6 @@ from tests.worksheets.sheets import (
     worked,
 )
 
-CURVE = [(10, 1650), (12, 1720), (14, 1750), (16, 1720), (18, 1650)]
-FLOW = [(17, 42), (24, 40), (32, 38.5)]
 STACK = {"No. 4": 10, "No. 40": 40, "No. 200": 45}
 
 

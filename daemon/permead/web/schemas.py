@@ -11,7 +11,7 @@ from pydantic import GetPydanticSchema, TypeAdapter
 
 from permead.methods.registry import METHODS, method_named
 from permead.records import Document
-from permead.settings.keys import Key, Keys, keys_of, stand_ins
+from permead.settings.keys import Key, Keys, Kind, keys_of, stand_ins
 
 _TYPES = {"flag": "boolean", "number": ["number", "string"], "list": "array", "pairs": "array"}
 
@@ -33,13 +33,18 @@ def _table(keys: type[Keys] | None) -> Document:
     } | ({"allOf": either} if either else {})
 
 
+def _value(kind: Kind[object]) -> Document:
+    if kind.shape == "table":
+        return _table(kind.keys)
+    if kind.shape == "rows":
+        return {"type": "array", "items": _table(kind.keys)}
+    if kind.shape == "choice":
+        return {"enum": list(kind.choices)}
+    return {"type": _TYPES.get(kind.shape, ["string", "number"])}
+
+
 def _key(key: Key[object]) -> Document:
     kind, example = key.kind, key.more.get("example")
-    shape: Document = {
-        "table": _table(kind.keys),
-        "rows": {"type": "array", "items": _table(kind.keys)},
-        "choice": {"enum": list(kind.choices)},
-    }.get(kind.shape, {"type": _TYPES.get(kind.shape, ["string", "number"])})
     takes = ", ".join(filter(None, (" or ".join(kind.measures), kind.limits)))
     about = {
         "title": key.label,
@@ -47,7 +52,7 @@ def _key(key: Key[object]) -> Document:
         "default": key.default,
         "examples": None if example is None else [example],
     }
-    return shape | {name: value for name, value in about.items() if value is not None}
+    return _value(kind) | {name: value for name, value in about.items() if value is not None}
 
 
 def _test_file(*_: object) -> Document:

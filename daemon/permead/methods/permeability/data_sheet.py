@@ -42,7 +42,7 @@ def _headline(result: PermeabilityResult) -> Facts:
         Fact("k is below", result["k_upper_bound_m_s"], "m/s", ".1e"),
         Fact("Laminar up to a gradient of", result["laminar_gradient"], "", ".3g"),
         Fact("Drainage", result["drainage_class"]),
-        Fact("To improve it first", budget[0]["advice"] if budget else None, role="advice"),
+        Fact("To improve it first", budget[0]["advice"] if budget else None),
         Fact("Not checked", _largest_unchecked(result)),
     ]
     return Facts("Result", rows)
